@@ -1,0 +1,55 @@
+#pragma once
+
+#include <string_view>
+
+namespace arpdc {
+
+enum class Method {
+  automatic,
+  serial,  ///< The paper's Algorithm 1.
+  async,   ///< The paper's Algorithm 2.
+  sync,    ///< One block for each thread, then a barrier.
+  lalm,    ///< The linearised augmented Lagrangian method: all of x as one block.
+  adm,     ///< A YALL1-style alternating direction method, for basis pursuit only.
+};
+
+enum class Preset {
+  automatic,  ///< Whatever gives the right answer soonest.
+  paper,      ///< The paper's algorithms to the letter.
+};
+
+enum class Gradient {
+  automatic,
+  direct,  ///< Formed afresh from x.
+  cached,  ///< Read from a product with x that every step keeps up to date.
+};
+
+/// The shape of a block's proximal weight (the paper's P_i).
+enum class Weights { automatic, scalar, diagonal };
+
+/// Whether the proximal weights carry the paper's extra terms for delay.
+enum class StepRule { serial, delay_aware };
+
+enum class Status {
+  optimal,
+  epoch_limit,
+  time_limit,
+  interrupted,
+  infeasible,
+  unbounded,
+  diverged,
+};
+
+/// The spelling that the command line, JSON and HDF5 use: the enumerator's own, but "auto" for
+/// `automatic` and "delay-aware" for `delay_aware`.
+template <class Enum>
+std::string_view name(Enum value);
+
+/// The inverse of `name`. Throws InputError with the valid names.
+template <class Enum>
+Enum from_name(std::string_view text);
+
+/// The release, as "major.minor.patch".
+std::string_view version();
+
+}  // namespace arpdc

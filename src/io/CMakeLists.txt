@@ -1,0 +1,1 @@
+# Readers and writers: the library arpdc_io.
