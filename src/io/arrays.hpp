@@ -1,0 +1,36 @@
+#pragma once
+
+// Matrices and vectors from either Matrix Market or a table.
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/input.hpp"
+#include "io/table_options.hpp"
+#include "kernels/matrix.hpp"
+
+namespace arpdc::io {
+
+struct NamedMatrix {
+  Matrix matrix;
+  std::vector<std::string> column_names;  ///< Empty unless a table has a header.
+  std::vector<std::string> row_names;     ///< Empty unless a table's first column is text.
+};
+
+NamedMatrix read_matrix(const Input& input, const TableOptions& options, Notes& notes);
+
+/// One row or one column of numbers.
+std::vector<double> read_vector(const Input& input, const TableOptions& options, Notes& notes);
+
+/// A matrix with one column for each of `names`, such as constraints on coefficients. A table with
+/// a header is matched by name, in any order, and columns that it leaves out are zero.
+Matrix read_matrix_for(const Input& input, std::span<const std::string> names,
+                       const TableOptions& options, Notes& notes);
+
+/// A vector with one entry for each of `names`, such as penalty weights. Entries that carry names
+/// are matched by them, and those left out get `fallback`.
+std::vector<double> read_vector_for(const Input& input, std::span<const std::string> names,
+                                    double fallback, const TableOptions& options, Notes& notes);
+
+}  // namespace arpdc::io

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "io/input.hpp"
+
+namespace arpdc::io {
+
+enum class Format {
+  libsvm,
+  mps,
+  matrix_market,
+  portfolio,  ///< An OR-Library file, a table whose rows are dates, or a mean with a covariance.
+  table,      ///< Any other table: a regression's data or a matrix.
+  liblinear_model,
+};
+
+/// Tells the format from the content alone. Text of no other format counts as a table.
+Format detect_format(const Input& input);
+
+}  // namespace arpdc::io

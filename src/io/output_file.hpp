@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace arpdc::io {
+
+/// A file that appears whole or not at all: it is written beside its destination, synced, and
+/// renamed by commit(). A symbolic link is followed. "-" is standard output, and it, devices and
+/// FIFOs are written directly. Every failure throws InputError with the path and the cause.
+class OutputFile {
+ public:
+  explicit OutputFile(std::string path);
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  /// Without a commit, leaves the destination as it was.
+  ~OutputFile();
+
+  void write(std::string_view bytes);
+
+  /// For a library that writes by name, in place of write(): an empty regular file, whose content
+  /// commit() moves to the destination. The library must have closed it by then.
+  const std::string& temporary_path();
+
+  void commit();
+
+ private:
+  void flush();
+  void send(int descriptor, std::string_view bytes) const;
+
+  std::string path_;
+  std::string destination_;  ///< With links followed; empty when writing directly.
+  std::string temporary_;
+  std::string pending_;
+  int descriptor_ = -1;
+};
+
+/// Throws now what OutputFile would throw later for a missing folder, a lack of permission and the
+/// like. Leaves nothing behind.
+void check_writable(const std::string& path);
+
+/// Whether writing `output` would replace `other`, by any spelling or link. Neither need exist.
+/// An `other` of "-" is the file behind standard input. Devices and FIFOs are never replaced.
+bool same_file(const std::string& output, const std::string& other);
+
+}  // namespace arpdc::io

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+
+namespace arpdc::io {
+
+enum class DecimalMark { detect, point, comma };
+enum class DateOrder { detect, day_first, month_first };
+
+/// Settles what a table may leave open. Messages about an ambiguous file name the command's flags.
+struct TableOptions {
+  DecimalMark decimal = DecimalMark::detect;  ///< --decimal point|comma
+  DateOrder date_order = DateOrder::detect;   ///< --date-order dmy|mdy
+  std::optional<bool> header;                 ///< --header yes|no
+};
+
+}  // namespace arpdc::io
