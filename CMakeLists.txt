@@ -24,6 +24,9 @@ if(ARPDC_SANITIZE)
   add_link_options(-fsanitize=${ARPDC_SANITIZE})
 endif()
 
+include(cmake/Dependencies.cmake)
+arpdc_require_libraries(core)
+
 add_subdirectory(src)
 if(ARPDC_BUILD_COMMAND)
   add_subdirectory(src/io)

@@ -1,0 +1,1 @@
+"""Asynchronous primal-dual block coordinate solver."""
