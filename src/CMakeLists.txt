@@ -17,6 +17,10 @@ target_include_directories(arpdc
 target_compile_definitions(arpdc PRIVATE
   Eigen=arpdc_eigen EIGEN_DONT_PARALLELIZE ARPDC_VERSION="${PROJECT_VERSION}")
 target_compile_options(arpdc PRIVATE -fno-math-errno)
+# A seed must give the same instance everywhere, and a fused multiply-add rounds differently.
+file(GLOB generators CONFIGURE_DEPENDS problems/generate*.cpp)
+set_source_files_properties(${generators} PROPERTIES
+  COMPILE_OPTIONS "-fno-fast-math;-ffp-contract=off")
 target_link_libraries(arpdc PUBLIC Eigen3::Eigen PRIVATE OpenMP::OpenMP_CXX TBB::tbb fmt::fmt)
 
 # What the project's own programs link to reach the headers under src/.
