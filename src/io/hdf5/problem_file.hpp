@@ -1,0 +1,33 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+
+#include "io/hdf5/record.hpp"
+#include "io/input.hpp"
+#include "problems/data.hpp"
+
+namespace arpdc::io {
+
+/// In the order of ProblemData's alternatives.
+constexpr std::array<std::string_view, 5> family_names{"svm", "qp", "bp", "portfolio", "lasso"};
+
+inline std::string_view family_name(const ProblemData& data) { return family_names[data.index()]; }
+
+/// The problem's sizes (rows, columns and stored nonzeros of its main matrix) and its scalars.
+Record describe_problem(const ProblemData& data);
+
+void write_problem(const std::string& path, const ProblemData& data);
+
+/// Checks each array by itself, and the lengths of the names; a solve checks the rest. Notes
+/// whatever under /problem it did not know.
+ProblemData read_problem(const std::string& path, Notes& notes);
+
+/// The root attribute `kind` of any file of ours.
+std::string read_kind(const std::string& path);
+
+/// Whether `path` is a regular file that starts like an HDF5 file.
+bool looks_like_hdf5(const std::string& path);
+
+}  // namespace arpdc::io

@@ -1,0 +1,136 @@
+#include "io/hdf5/run_file.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "io/hdf5/history_layout.hpp"
+#include "io/hdf5/input_group.hpp"
+#include "io/hdf5/output_group.hpp"
+
+namespace arpdc::io {
+namespace {
+
+using hdf5::InputGroup;
+using hdf5::OutputGroup;
+
+void write_part(const OutputGroup& group, const Solution::Part& part) {
+  if (!part.as_matrix) return group.vector(part.name, part.rows.at(0));
+  Index width = 0;
+  for (const VectorView row : part.rows) width = std::max(width, std::ssize(row));
+  std::vector<double> values(part.rows.size() * width, std::numeric_limits<double>::quiet_NaN());
+  for (Index k = 0; k < std::ssize(part.rows); ++k) {
+    std::ranges::copy(part.rows[k], values.begin() + k * width);
+  }
+  group.array(part.name, std::ssize(part.rows), width, values.data());
+}
+
+void write_solution(const OutputGroup& group, const Solution& solution) {
+  for (const Solution::Part& part : solution.parts) write_part(group, part);
+  if (!solution.variable_names.empty()) group.strings("variable_names", solution.variable_names);
+  if (!solution.row_names.empty()) group.strings("row_names", solution.row_names);
+}
+
+template <class T>
+std::vector<T> column_of(const std::vector<Record>& stages, std::size_t position) {
+  std::vector<T> column;
+  column.reserve(stages.size());
+  for (const Record& stage : stages) column.push_back(std::get<T>(stage.at(position).value));
+  return column;
+}
+
+/// A table with one dataset for each column. Its attribute `columns` keeps their order.
+void write_stages(const OutputGroup& group, const std::vector<Record>& stages) {
+  std::vector<std::string> names;
+  for (std::size_t k = 0; k < stages[0].size(); ++k) {
+    const auto& [name, value] = stages[0][k];
+    names.push_back(name);
+    if (std::holds_alternative<std::string>(value)) {
+      group.strings(name, column_of<std::string>(stages, k));
+    } else if (std::holds_alternative<Index>(value)) {
+      group.vector(name, column_of<Index>(stages, k));
+    } else {
+      group.vector(name, column_of<double>(stages, k));
+    }
+  }
+  group.attribute("columns", names);
+}
+
+std::vector<Record> read_stages(const InputGroup& group) {
+  std::vector<Record> stages;
+  for (const std::string& name : group.attribute("columns").strings()) {
+    const hdf5::Array array = group.dataset(name);
+    if (stages.empty()) stages.resize(array.size());
+    if (array.size() != std::ssize(stages)) array.place().fail("differs in length from the rest");
+    const auto deal = [&](const auto& column) {
+      for (std::size_t k = 0; k < column.size(); ++k) stages[k].push_back({name, column[k]});
+    };
+    if (array.type_class() == H5T_STRING) {
+      deal(array.strings());
+    } else if (array.type_class() == H5T_INTEGER) {
+      deal(array.vector<std::vector<Index>>());
+    } else {
+      deal(array.vector<std::vector<double>>());
+    }
+  }
+  return stages;
+}
+
+void write_trace(const OutputGroup& root, const Trace& trace) {
+  const OutputGroup history = root.group("history");
+  hdf5::write_history(history, trace.history);
+  if (!trace.stage.empty()) history.vector("stage", trace.stage);
+  const OutputGroup delays = root.group("delays");
+  delays.vector("histogram", trace.delay_histogram);
+  delays.attribute("dropped", trace.dropped_gradients);
+  const OutputGroup threads = root.group("threads");
+  threads.vector("gradients", trace.thread_gradients);
+  threads.vector("busy_seconds", trace.busy_seconds);
+}
+
+Trace read_trace(const InputGroup& root) {
+  Trace trace;
+  const InputGroup history = root.group("history");
+  trace.history = hdf5::read_history(history);
+  if (history.has("stage")) {
+    trace.stage = hdf5::read_column<Index>(history, "stage", trace.history.epoch.size());
+  }
+  const InputGroup delays = root.group("delays");
+  trace.delay_histogram = delays.dataset("histogram").vector<std::vector<Index>>();
+  trace.dropped_gradients = delays.integer("dropped");
+  const InputGroup threads = root.group("threads");
+  trace.thread_gradients = threads.dataset("gradients").vector<std::vector<Index>>();
+  trace.busy_seconds =
+      hdf5::read_column<double>(threads, "busy_seconds", trace.thread_gradients.size());
+  return trace;
+}
+
+}  // namespace
+
+void write_run(const std::string& path, const Run& run, const Solution& solution) {
+  hdf5::write_file(path, "run", run.family, [&](const OutputGroup& root) {
+    root.group("problem").attributes(run.problem);
+    root.group("options").attributes(run.options);
+    root.group("environment").attributes(run.environment);
+    root.group("summary").attributes(run.summary);
+    if (!run.simulation.empty()) root.group("simulation").attributes(run.simulation);
+    if (!run.stages.empty()) write_stages(root.group("stages"), run.stages);
+    write_trace(root, run.trace);
+    write_solution(root.group("solution"), solution);
+  });
+}
+
+Run read_run(const std::string& path) {
+  const InputGroup root = InputGroup::open(path, "run");
+  Run run;
+  run.family = root.text("family");
+  run.problem = root.group("problem").attributes();
+  run.options = root.group("options").attributes();
+  run.environment = root.group("environment").attributes();
+  run.summary = root.group("summary").attributes();
+  if (root.has("simulation")) run.simulation = root.group("simulation").attributes();
+  if (root.has("stages")) run.stages = read_stages(root.group("stages"));
+  run.trace = read_trace(root);
+  return run;
+}
+
+}  // namespace arpdc::io
