@@ -31,3 +31,12 @@ function(arpdc_require_libraries)
       "Elsewhere, install them or load their modules, and add their prefixes to CMAKE_PREFIX_PATH.")
   endif()
 endfunction()
+
+# CMake's own message for a missing compiler does not say what to install.
+function(arpdc_require_compiler)
+  find_program(ARPDC_ANY_COMPILER NAMES c++ g++ clang++ icpx CC NO_CACHE)
+  if(NOT (ARPDC_ANY_COMPILER OR CMAKE_CXX_COMPILER OR DEFINED ENV{CXX}))
+    message(FATAL_ERROR "arpdc needs a C++20 compiler. On Debian or Ubuntu, run\n"
+                        "  sudo apt-get install g++\n")
+  endif()
+endfunction()

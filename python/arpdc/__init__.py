@@ -1,1 +1,47 @@
-"""Asynchronous primal-dual block coordinate solver."""
+"""Asynchronous primal-dual block coordinate solver.
+
+Names load on first use, so that `arpdc.runs` and `arpdc.plots` work from a source tree with no
+compiled extension, SciPy or scikit-learn.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "ConstrainedLasso",
+    "History",
+    "LinearSVC",
+    "Options",
+    "PortfolioResult",
+    "Progress",
+    "QpResult",
+    "Result",
+    "basis_pursuit",
+    "efficient_frontier",
+    "portfolio",
+    "solve_qp",
+]
+
+if TYPE_CHECKING:
+    from ._core import __version__ as __version__
+    from ._estimators import ConstrainedLasso, LinearSVC
+    from ._options import Options, Progress
+    from ._results import History, PortfolioResult, QpResult, Result
+    from ._solvers import basis_pursuit, efficient_frontier, portfolio, solve_qp
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in ("runs", "plots"):
+            return import_module(f".{name}", __name__)
+        if name == "__version__":
+            return import_module("._core", __name__).__version__
+        if name in __all__:
+            # The slowest to import comes last.
+            for home in ("._results", "._options", "._solvers", "._estimators"):
+                if value := getattr(import_module(home, __name__), name, None):
+                    globals()[name] = value
+                    return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

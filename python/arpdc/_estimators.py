@@ -1,0 +1,257 @@
+"""Estimators for scikit-learn."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.utils import check_random_state, validation
+from sklearn.utils.class_weight import compute_class_weight
+from sklearn.utils.multiclass import check_classification_targets
+
+from . import _core
+from ._arrays import MatrixLike, Vector, constraints, optional_vector, optional_view, vector, view
+from ._options import Method, Preset
+from ._results import Result, from_core, warn_unless_optimal
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+def _number(value: object, name: str) -> float:
+    if not isinstance(value, Real):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+class _LinearModel(BaseEstimator):  # type: ignore[misc]
+    """Input checks, solver options and scores."""
+
+    tol: float | None
+    max_iter: int | None
+    time_limit: float | None
+    method: Method
+    preset: Preset
+    threads: int | None
+    random_state: int | np.random.RandomState | None
+    coef_: NDArray[np.float64]
+    intercept_: Any
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def _validate(self, *data: Any, **rules: Any) -> Any:
+        rules.update(accept_sparse=("csr", "csc"), dtype=np.float64)
+        if hasattr(validation, "validate_data"):
+            return validation.validate_data(self, *data, **rules)
+        return self._validate_data(*data, **rules)  # Before scikit-learn 1.6.
+
+    def _options(self) -> dict[str, Any]:
+        seed = self.random_state
+        if seed is not None and not isinstance(seed, Integral):
+            seed = int(check_random_state(seed).randint(2**31))
+        return {
+            "tol": self.tol,
+            "max_epochs": self.max_iter,
+            "time_limit": self.time_limit,
+            "method": self.method,
+            "preset": self.preset,
+            "threads": self.threads,
+            "seed": seed,
+        }
+
+    def _scores(self, X: MatrixLike) -> NDArray[np.float64]:
+        validation.check_is_fitted(self, "coef_")
+        return np.asarray(self._validate(X, reset=False) @ self.coef_.T + self.intercept_)
+
+
+class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
+    """A linear support vector machine with the hinge loss and an unpenalised intercept.
+
+    For two classes this is the model of `sklearn.svm.SVC(kernel="linear")`. More classes are
+    trained one against the rest.
+
+    Parameters
+    ----------
+    C : The cost of a margin violation.
+    class_weight : Factors on C by label, or "balanced".
+    tol : The relative duality gap to reach; None is 1e-4.
+    max_iter, time_limit : Limits in epochs for each class, and in seconds for all.
+    method, preset, threads : As in `arpdc.Options`.
+    random_state : The seed of the block order. None is a fixed seed.
+
+    Attributes
+    ----------
+    classes_, coef_, intercept_, n_features_in_ : As in scikit-learn.
+    n_iter_ : The most epochs that a class took.
+    results_ : An `arpdc.Result` for each row of `coef_`, whose `x` is the dual vector.
+    """
+
+    def __init__(
+        self,
+        C: float = 1.0,
+        *,
+        class_weight: Mapping[Any, float] | Literal["balanced"] | None = None,
+        tol: float | None = None,
+        max_iter: int | None = None,
+        time_limit: float | None = None,
+        method: Method = "auto",
+        preset: Preset = "auto",
+        threads: int | None = None,
+        random_state: int | np.random.RandomState | None = None,
+    ) -> None:
+        self.C = C
+        self.class_weight = class_weight
+        self.tol = tol
+        self.max_iter = max_iter
+        self.time_limit = time_limit
+        self.method = method
+        self.preset = preset
+        self.threads = threads
+        self.random_state = random_state
+
+    def fit(self, X: MatrixLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Trains on the rows of X. `sample_weight` holds factors on C."""
+        samples, targets = self._validate(X, y)
+        check_classification_targets(targets)
+        classes, codes = np.unique(targets, return_inverse=True)
+        if np.ndim(sample_weight) > 1:  # type: ignore[arg-type]
+            raise ValueError("sample_weight must be one-dimensional")
+        weights = optional_vector(sample_weight, "sample_weight", len(codes))
+        totals = np.bincount(codes, weights).astype(np.float64)
+        if not totals.any():
+            raise ValueError("every sample weight is zero")
+        if np.count_nonzero(totals) < 2:
+            raise ValueError("training needs two classes with weight, but y has only one class")
+
+        rows, biases, runs = _core.svm(
+            view(samples),
+            codes.astype(np.float64),
+            _number(self.C, "C"),
+            dict(enumerate(self._class_factors(classes, targets, totals))),
+            weights,
+            self._options(),
+        )
+        self.classes_ = classes
+        self.coef_ = np.vstack(rows)
+        self.intercept_ = np.array(biases)
+        self.results_ = [from_core(Result, fields) for fields in runs]
+        self.n_iter_ = max(result.epochs for result in self.results_)
+        warn_unless_optimal(self.results_)
+        return self
+
+    def _class_factors(self, classes: Any, targets: Any, totals: Vector) -> Any:
+        if self.class_weight == "balanced":
+            share = totals.sum() / np.count_nonzero(totals)
+            return np.divide(share, totals, out=np.ones_like(totals), where=totals > 0)
+        return compute_class_weight(self.class_weight, classes=classes, y=targets)
+
+    def decision_function(self, X: MatrixLike) -> NDArray[np.float64]:
+        """One score a row, positive for `classes_[1]`; with more classes, one for each."""
+        scores = self._scores(X)
+        return scores[:, 0] if scores.shape[1] == 1 else scores
+
+    def predict(self, X: MatrixLike) -> NDArray[Any]:
+        """The class of each row."""
+        scores = self.decision_function(X)
+        winners = (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
+        return np.asarray(self.classes_[winners])
+
+
+class ConstrainedLasso(RegressorMixin, _LinearModel):  # type: ignore[misc]
+    """The lasso under linear constraints on its coefficients w.
+
+    Minimises |y - Xw - intercept|^2 / (2 n_samples) + alpha sum_j penalty_weights[j] |w[j]|. With
+    no constraints this is the model of `sklearn.linear_model.Lasso`.
+
+    Parameters
+    ----------
+    alpha : The weight of the penalty.
+    zero_sum : Require sum(w) = 0, as for compositional data.
+    A_eq, b_eq, A_ub, b_ub : Require A_eq w = b_eq and A_ub w <= b_ub.
+    penalty_weights : One for each feature; zero leaves it unpenalised. None is all 1.
+    fit_intercept : The intercept is never penalised or constrained.
+    tol : The bound on the relative residuals and gap; None is 1e-6.
+    max_iter, time_limit : Limits in epochs and in seconds.
+    method, preset, threads : As in `arpdc.Options`.
+    random_state : The seed of the block order. None is a fixed seed.
+
+    Attributes
+    ----------
+    coef_, intercept_, n_features_in_, n_iter_ : As in scikit-learn.
+    result_ : An `arpdc.Result`, with multipliers in the order zero-sum, A_eq, A_ub.
+    """
+
+    def __init__(
+        self,
+        alpha: float = 1.0,
+        *,
+        zero_sum: bool = False,
+        A_eq: MatrixLike | None = None,
+        b_eq: ArrayLike | None = None,
+        A_ub: MatrixLike | None = None,
+        b_ub: ArrayLike | None = None,
+        penalty_weights: ArrayLike | None = None,
+        fit_intercept: bool = True,
+        tol: float | None = None,
+        max_iter: int | None = None,
+        time_limit: float | None = None,
+        method: Method = "auto",
+        preset: Preset = "auto",
+        threads: int | None = None,
+        random_state: int | np.random.RandomState | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.zero_sum = zero_sum
+        self.A_eq = A_eq
+        self.b_eq = b_eq
+        self.A_ub = A_ub
+        self.b_ub = b_ub
+        self.penalty_weights = penalty_weights
+        self.fit_intercept = fit_intercept
+        self.tol = tol
+        self.max_iter = max_iter
+        self.time_limit = time_limit
+        self.method = method
+        self.preset = preset
+        self.threads = threads
+        self.random_state = random_state
+
+    def fit(self, X: MatrixLike, y: ArrayLike) -> Self:
+        """Fits the model. Raises ValueError if no coefficients meet the constraints."""
+        features, response = self._validate(X, y, y_numeric=True)
+        size = features.shape[1]
+        equalities, equality_rhs = constraints(self.A_eq, self.b_eq, ("A_eq", "b_eq"), size)
+        inequalities, inequality_rhs = constraints(self.A_ub, self.b_ub, ("A_ub", "b_ub"), size)
+        intercept, fields = _core.lasso(
+            view(features),
+            vector(response, "y"),
+            _number(self.alpha, "alpha"),
+            optional_vector(self.penalty_weights, "penalty_weights", size),
+            self.fit_intercept,
+            self.zero_sum,
+            optional_view(equalities),
+            equality_rhs,
+            optional_view(inequalities),
+            inequality_rhs,
+            self._options(),
+        )
+        result = from_core(Result, fields)
+        if result.status == "infeasible":
+            raise ValueError(f"the constraints are infeasible: {result.message}")
+        self.result_ = result
+        self.coef_ = result.x
+        self.intercept_ = intercept
+        self.n_iter_ = result.epochs
+        warn_unless_optimal([result])
+        return self
+
+    def predict(self, X: MatrixLike) -> NDArray[np.float64]:
+        """The fitted response for each row."""
+        return self._scores(X)

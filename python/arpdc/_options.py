@@ -1,0 +1,58 @@
+"""The keyword options that every solver takes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._arrays import optional_vector
+
+Method: TypeAlias = Literal["auto", "serial", "async", "sync", "lalm", "adm"]
+Preset: TypeAlias = Literal["auto", "paper"]
+
+
+class Progress(NamedTuple):
+    """Where a solve stands. `error` is the latest estimate of what `tol` bounds."""
+
+    stage: int
+    epoch: int
+    seconds: float
+    objective: float
+    residual: float
+    error: float
+
+
+class Options(TypedDict, total=False):
+    """Named as the command's flags are. None, like leaving one out, gives the default."""
+
+    method: Method | None
+    preset: Preset | None
+    gradient: Literal["auto", "direct", "cached"] | None
+    threads: int | None
+    tol: float | None
+    max_epochs: int | None
+    time_limit: float | None
+    seed: int | None
+    beta: float | None
+    rho: float | None
+    block_size: int | None
+    proximal_weights: Literal["auto", "scalar", "diagonal"] | None
+    step_rule: Literal["serial", "delay-aware"] | None
+    delay_alpha: float | None
+    delay_tau: int | None
+    max_delay: int | None
+    finish: bool | None
+    initial_x: ArrayLike | None
+    initial_multipliers: ArrayLike | None
+    progress: Callable[[Progress], object] | None
+
+
+def for_core(options: Options) -> dict[str, Any]:
+    prepared: dict[str, Any] = dict(options)
+    for key in ("initial_x", "initial_multipliers"):
+        prepared[key] = optional_vector(prepared.get(key), key)
+    if (watcher := options.get("progress")) is not None:
+        prepared["progress"] = lambda *fields: watcher(Progress(*fields))
+    return prepared
