@@ -1,0 +1,123 @@
+"""Runs the paper's study or the core sweep. Makefile.experiments is the usual way in."""
+
+from __future__ import annotations
+
+import argparse
+import datetime
+import os
+import platform
+import signal
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from study import delays, ergodic, projection, pursuit, report, speedup, svm_curves, svm_sets, sweep
+from study.findings import Section, Table
+from study.runner import Runner, StudyError, exclusive
+from study.simulation import Simulator
+from study.sizes import DEFAULT, SIZES, SWEEP, Size
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    return int(text)
+
+
+def _parse() -> tuple[argparse.Namespace, Size]:
+    parser = argparse.ArgumentParser(prog="python -m study", description=__doc__)
+    parser.add_argument("goal", choices=("experiments", "speedup"))
+    parser.add_argument("--command", type=Path, default=Path("build/arpdc"))
+    parser.add_argument("--results", type=Path, default=Path("results"))
+    parser.add_argument("--size", choices=SIZES, default="default")
+    parser.add_argument("--threads", type=_count, nargs="+")
+    parser.add_argument("--data", type=Path, nargs="+", default=[], help="LIBSVM or HDF5 files")
+    parser.add_argument("--repeats", type=_count)
+    parser.add_argument("--tolerance", type=float)
+    options = parser.parse_args()
+    size = SIZES[options.size]
+    if options.goal == "speedup" and size is DEFAULT:
+        size = SWEEP
+    if options.tolerance is not None and not 0 < options.tolerance < 1:
+        parser.error(f"the tolerance is {options.tolerance}, but must be between 0 and 1")
+    repeats, tolerance = options.repeats or size.repeats, options.tolerance or size.tolerance
+    return options, replace(size, repeats=repeats, tolerance=tolerance)
+
+
+def _setup(runner: Runner, size: Size, results: Path) -> Table:
+    machine = runner.machine
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGESIZE") / 2**30
+    return Table(
+        "What the runs were made with.",
+        ["Item", "Value"],
+        [
+            ["CPU", f"{machine['cpu']}; cores available: {runner.cores}"],
+            ["System", f"{platform.system()} {platform.machine()}, {memory:.0f} GiB"],
+            ["Binding", " ".join(f"{name}={value}" for name, value in runner.binding.items())],
+            ["arpdc", f"{machine['version']}, {machine['compiler']}, {machine['kernels']} kernels"],
+            ["Size", size.name],
+            ["Runs", str(runner.folder.relative_to(results))],
+            ["Written", datetime.date.today().isoformat()],
+        ],
+    )
+
+
+def _run(options: argparse.Namespace, size: Size) -> None:
+    start = time.monotonic()
+
+    def announce(step: str) -> None:
+        print(f"[{time.monotonic() - start:4.0f} s] {step}", file=sys.stderr, flush=True)
+
+    results: Path = options.results
+    runner = Runner(options.command, results)
+    announce("SVM data")
+    sets = svm_sets.load(runner, size, options.data)
+    announce("Core sweep")
+    timed = sweep.run(runner, size, sets, options.threads or sweep.default_threads(runner.cores))
+    setup = _setup(runner, size, results)
+
+    sections: list[Section] = []
+    if options.goal == "speedup":
+        page, title = results / "speedup.html", "arpdc: the core sweep"
+        sections.append(speedup.study(timed, results / "speedup"))
+        report.write_markdown(results / "speedup.md", setup, sections[0])
+    else:
+        page, title = results / "report.html", "arpdc: the paper's experiments"
+        folder = results / "figures"
+        for step, module in ("Basis pursuit", pursuit), ("Ergodic", ergodic), ("Delay", delays):
+            announce(step)
+            sections.append(module.study(runner, size, folder))
+        announce("SVM by epoch")
+        simulators = [Simulator.measure(runner, size, data) for data in sets]
+        sections.append(svm_curves.study(simulators, timed.fitting, folder))
+        sections.append(speedup.study(timed, folder))
+        announce("Simulated threads")
+        sections.append(projection.study(simulators, timed, folder))
+    report.write_html(page, title, setup, sections)
+
+    announce(f"Done: {runner.made} files made, {len(runner.used) - runner.made} reused")
+    for section in sections:
+        for claim in section.claims:
+            print(f"{claim.verdict:>25}  {claim.statement}")
+    print(f"Report: {page}\nFigures: {sections[0].folder}")
+
+
+def main() -> int:
+    options, size = _parse()
+    # A batch system ends a job with SIGTERM; the solve under way must end with it.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with exclusive(options.results):
+            _run(options, size)
+    except (StudyError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted. The same command continues from here.", file=sys.stderr)
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

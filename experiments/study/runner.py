@@ -1,0 +1,178 @@
+"""Runs the command one job at a time, and keeps each result under a name that identifies it."""
+
+from __future__ import annotations
+
+import fcntl
+import functools
+import hashlib
+import json
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+
+from arpdc.runs import Run, load_run
+
+_BINDING = {"OMP_PROC_BIND": "close", "OMP_PLACES": "cores"}
+_NO_TIME_LIMIT = 1e9
+_CERTIFIED_TOLERANCE = {"svm": 1e-7, "qp": 1e-10, "bp": 1e-11}
+
+
+class StudyError(Exception):
+    """A failure that the user can act on; its message is the whole report."""
+
+
+def file_digest(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while chunk := file.read(1 << 20):
+            digest.update(chunk)
+    return digest.hexdigest()
+
+
+def _key(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
+
+
+@contextmanager
+def exclusive(results: Path) -> Iterator[None]:
+    """Waits until no other study is using this folder, so that timed runs never overlap."""
+    results.mkdir(parents=True, exist_ok=True)
+    with (results / ".lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            print(f"Waiting for the other study in {results}", file=sys.stderr, flush=True)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        except OSError:
+            print(f"{results} cannot be locked: run one study at a time", file=sys.stderr)
+        yield
+
+
+class Runner:
+    """A file's name holds a hash of all that made it, so whatever exists is done and current."""
+
+    def __init__(self, command: Path, results: Path) -> None:
+        if not command.is_file():
+            raise StudyError(f"{command}: no such command; `make build` makes it")
+        self.command = command.resolve()
+        self.digest = file_digest(command)
+        self.environment = _BINDING | dict(os.environ)
+        self.binding = {
+            name: value
+            for name, value in sorted(self.environment.items())
+            if name.startswith(("OMP_", "GOMP_", "KMP_"))
+        }
+        self.made = 0
+        self.used: set[Path] = set()
+
+        # The command knows the CPU and the cgroup quota. It is asked afresh, and unpinned.
+        self.folder = results / "runs"
+        self.folder.mkdir(parents=True, exist_ok=True)
+        probe = self.folder / "probe.h5", self.folder / "probe-run.h5"
+        unpinned = {name: value for name, value in os.environ.items() if name not in self.binding}
+        self._call(["generate", "bp"], probe[0], unpinned)
+        self._call(["solve", str(probe[0]), "--max-epochs", "1", "--quiet"], probe[1], unpinned)
+        self.machine = load_run(probe[1]).environment
+        for path in probe:
+            path.unlink()
+        self.cores: int = min(self.machine["cores"], _physical_cores())
+        self.folder /= _key(self.digest, self.machine["cpu"], self.cores, self.binding)
+        self.folder.mkdir(exist_ok=True)
+
+    def file(self, name: str, recipe: object, write: Callable[[Path], None]) -> Path:
+        """The file that `write` makes from `recipe`, written only if it is not there yet."""
+        path = self.folder / f"{name}-{_key(recipe)}.h5"
+        self.used.add(path)
+        if not path.exists():
+            partial = self.folder / "partial.h5"
+            try:
+                write(partial)
+                with partial.open("rb") as written:
+                    os.fsync(written.fileno())
+                partial.replace(path)
+            finally:
+                partial.unlink(missing_ok=True)
+            self.made += 1
+        return path
+
+    def generate(self, name: str, *flags: object) -> Path:
+        arguments = ["generate", *map(str, flags)]
+        return self.file(name, arguments, functools.partial(self._call, arguments))
+
+    def convert(self, name: str, source: Path) -> Path:
+        arguments = ["convert", str(source.absolute())]
+        return self.file(name, file_digest(source), functools.partial(self._call, arguments))
+
+    def solve(self, problem: Path, **options: object) -> Run:
+        """Solves with options named as the flags are. True is a bare flag."""
+        options = {"time_limit": _NO_TIME_LIMIT} | options
+        flags = []
+        for option, value in sorted(options.items()):
+            flags += ["--" + option.replace("_", "-")] + ([] if value is True else [str(value)])
+        threads = options.get("simulate_threads", options.get("threads", 1))
+        name = f"{problem.stem.rpartition('-')[0]}-{options.get('method', 'auto')}-{threads}"
+        if "simulate_threads" in options or "simulate_delay" in options:
+            name += "-simulated"
+
+        def write(path: Path) -> None:
+            whole = self.folder / "whole.h5"
+            self._call(["solve", str(problem), *flags, "--quiet"], whole)
+            _copy_without_weights(whole, path)
+            whole.unlink()
+
+        return load_run(self.file(name, [problem.name, flags], write))
+
+    def certified(self, problem: Path, family: str) -> Run:
+        """A solve whose certificate makes its objective fit to serve as F*."""
+        run = self.solve(problem, tol=_CERTIFIED_TOLERANCE[family], threads=1, time_limit=3600)
+        if run.summary["status"] != "optimal":
+            raise StudyError(f"{problem}: no certified optimum: {run.summary['message']}")
+        return run
+
+    def _call(
+        self, arguments: Sequence[str], output: Path, environment: Mapping[str, str] | None = None
+    ) -> None:
+        line = [str(self.command), *arguments, "-o", str(output)]
+        output.unlink(missing_ok=True)
+        done = subprocess.run(
+            line,
+            env=self.environment if environment is None else environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            check=False,
+        )
+        if done.returncode == 130:
+            raise KeyboardInterrupt
+        # Exit code 1 is a run that stopped at a limit, which many here are meant to do.
+        if done.returncode not in (0, 1) or not output.exists():
+            cause = done.stderr.strip() or f"exit code {done.returncode}"
+            raise StudyError(f"{cause}\n  from: {shlex.join(line)}")
+
+
+def _copy_without_weights(source: Path, target: Path) -> None:
+    """An SVM's w follows from x, and a study would otherwise keep gigabytes of them."""
+    with (
+        h5py.File(source, "r+", locking=False) as old,
+        h5py.File(target, "w", locking=False) as new,
+    ):
+        old.pop("solution/weights", None)
+        new.attrs.update(old.attrs)
+        for name in old:
+            old.copy(name, new)
+
+
+def _physical_cores() -> int:
+    """The cores in the affinity mask, counting hardware threads of one core once."""
+    cores = set()
+    for cpu in os.sched_getaffinity(0):
+        siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
+        cores.add(siblings.read_text() if siblings.exists() else str(cpu))
+    return len(cores)

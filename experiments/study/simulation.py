@@ -1,0 +1,48 @@
+"""Runs of the paper's parallel methods under virtual time, for more threads than cores."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from arpdc.runs import Run
+from study.runner import Runner
+from study.sizes import Size
+from study.svm_sets import SvmSet
+
+COSTS = ("gradient", "update", "replay", "handoff")
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """All curves of one set: they share the optimum, the length and the measured costs."""
+
+    runner: Runner
+    data: SvmSet
+    epochs: int
+    optimum: float
+    #: Seconds for one block, by gradient and then by the names in COSTS.
+    costs: dict[str, dict[str, float]]
+
+    @staticmethod
+    def measure(runner: Runner, size: Size, data: SvmSet) -> Simulator:
+        costs = {}
+        for gradient in ("direct", "cached"):
+            options = {"preset": "paper", "method": "async", "gradient": gradient, "tol": 0}
+            run = runner.solve(data.path, simulate_threads=2, max_epochs=1, **options)
+            costs[gradient] = {name: run.simulation[name] for name in COSTS}
+        shortest, longest = size.curve_epochs
+        epochs = int(min(max(size.curve_work / data.epoch_work("cached"), shortest), longest))
+        optimum = runner.certified(data.path, "svm").summary["objective"]
+        return Simulator(runner, data, epochs, optimum, costs)
+
+    def real(self, method: str, threads: int, **options: object) -> Run:
+        return self._solve(method=method, threads=threads, **options)
+
+    def simulated(self, method: str, threads: int, gradient: str, **options: object) -> Run:
+        """`gradient` chooses the costs. The arithmetic is always the cached one, which is quick."""
+        costs = ",".join(repr(self.costs[gradient][name]) for name in COSTS)
+        return self._solve(method=method, simulate_threads=threads, simulate_costs=costs, **options)
+
+    def _solve(self, **options: object) -> Run:
+        common = {"preset": "paper", "gradient": "cached", "tol": 0, "max_epochs": self.epochs}
+        return self.runner.solve(self.data.path, **(common | options))

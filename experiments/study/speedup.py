@@ -1,0 +1,176 @@
+"""Figure 7, and the sweep's own figure, tables and claims."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from arpdc.plots import curve_style, literal
+from study.findings import Claim, Section, Table, counted, number
+from study.sweep import GRADIENTS, METHODS, TUNED, Spread, Sweep, Timings, schedule
+
+
+def study(sweep: Sweep, folder: Path) -> Section:
+    section = Section("Speed-up, measured", folder)
+    sets = "; ".join(timings["direct"].whole.describe() for timings in sweep.timings)
+    section.parts.append(
+        f"{sets}. Async and sync run under the paper's preset, one run at a time, on pinned "
+        f"threads. Each figure is the median of {counted(sweep.size.repeats, 'run')}, with the "
+        "least and the most. Epochs per second counts block steps only, on the whole set. Time to "
+        f"a relative duality gap of {sweep.size.tolerance:g} includes set-up and stopping checks, "
+        "and is taken on evenly spaced rows where their number is given; a run gives up after "
+        f"{sweep.size.time_limit:g} s. The best serial time is the default preset on one thread, "
+        "on the same rows and to the same tolerance."
+    )
+    _draw_speedup(section, sweep)
+    _draw_sweep(section, sweep)
+    section.parts += [_table(sweep, by_gradient) for by_gradient in sweep.timings]
+    section.claims = _claims(sweep)
+    return section
+
+
+def thread_axis(axes: Axes, counts: Sequence[int], label: str = "threads") -> None:
+    axes.set_xscale("log", base=2)
+    ticks = [counts[-1]]
+    for count in reversed(counts):
+        if ticks[-1] / count >= 1.45:  # any closer and the labels would touch
+            ticks.append(count)
+    axes.set_xticks(ticks, [str(tick) for tick in ticks])
+    axes.set(xlabel=label, xlim=(0.87, counts[-1] * 1.15))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def plain_log_axis(axes: Axes) -> None:
+    """A logarithmic y axis labelled 0.5, 1, 2, 5, since it may span less than a decade."""
+    axes.set_yscale("log")
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 1000 else (1,)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _draw_points(
+    axes: Axes, sweep: Sweep, method: str, spreads: Sequence[Spread], unit: float = 1
+) -> None:
+    values = np.array([[each.median, each.least, each.most] for each in spreads]) / unit
+    values[np.isinf(values)] = np.nan
+    median, least, most = values.T
+    style = curve_style((*METHODS, TUNED).index(method))
+    bars = [median - least, most - median]
+    axes.errorbar(sweep.threads, median, bars, capsize=2.5, label=method, **style)
+    crowded = len(sweep.fitting)
+    if crowded < len(sweep.threads):
+        label = f"oversubscribed (over {counted(sweep.cores, 'core')})"
+        axes.plot(sweep.threads[crowded:], median[crowded:], "kx", ms=9, zorder=5, label=label)
+    thread_axis(axes, sweep.threads)
+
+
+def _draw_speedup(section: Section, sweep: Sweep) -> None:
+    caption = (
+        "Figure 7. Measured speed-up in epochs per second over the serial method, with direct "
+        "gradients. The next figure sets it beside the best serial time."
+    )
+    with section.figure("figure-7-speedup", caption, 1, len(sweep.timings)) as grid:
+        for axes, by_gradient in zip(grid[0], sweep.timings, strict=True):
+            timings = by_gradient["direct"]
+            for method in METHODS:
+                rates = [timings.rate(method, count) for count in sweep.threads]
+                _draw_points(axes, sweep, method, rates, unit=rates[0].median)
+            ideal = np.linspace(1, sweep.fitting[-1])
+            axes.plot(ideal, ideal, ":", color="grey", label="ideal")
+            title = f"{literal(timings.whole.name)}\ndirect gradients, "
+            axes.set(title=title + counted(timings.epochs, "epoch"), ylabel="measured speed-up")
+            axes.set_ylim(bottom=0)
+
+
+def _rows_solved(timings: Timings) -> str:
+    if timings.solved.rows == timings.whole.rows:
+        return "all rows"
+    return f"{timings.solved.rows:,} rows"
+
+
+def _draw_sweep(section: Section, sweep: Sweep) -> None:
+    caption = (
+        "The sweep: medians, with bars from the least to the most. A run that did not reach the "
+        "tolerance has no point."
+    )
+    with section.figure("sweep", caption, len(sweep.timings), 4, width=9.6) as grid:
+        for row, by_gradient in zip(grid, sweep.timings, strict=True):
+            for gradient, (rate_axes, time_axes) in zip(GRADIENTS, row.reshape(2, 2), strict=True):
+                timings = by_gradient[gradient]
+                for method in METHODS:
+                    rates = [timings.rate(method, count) for count in sweep.threads]
+                    _draw_points(rate_axes, sweep, method, rates)
+                for method in (*METHODS, TUNED):
+                    times = [timings.seconds(method, count) for count in sweep.threads]
+                    _draw_points(time_axes, sweep, method, times)
+                best = timings.seconds(TUNED, 1).median
+                if np.isfinite(best):
+                    time_axes.axhline(best, color="black", ls=":", label="best serial time")
+                    time_axes.set_ylim(bottom=best / 2.5)
+                    plain_log_axis(time_axes)
+                    time_axes.margins(y=0.1)
+                title = f"{literal(timings.whole.name)}\n{gradient}, "
+                rate_axes.set(title=title + counted(timings.epochs, "epoch"), ylim=(0, None))
+                rate_axes.set_ylabel("epochs per second")
+                time_axes.set_title(title + _rows_solved(timings))
+                time_axes.set_ylabel(f"seconds to a gap of {sweep.size.tolerance:g}")
+
+
+def _table(sweep: Sweep, by_gradient: dict[str, Timings]) -> Table:
+    rows = []
+    for gradient, timings in by_gradient.items():
+        points = [(m, count) for m in METHODS for count in sweep.threads if count > 1]
+        for method, count in [("async", 1), *points, *((TUNED, n) for n in sweep.threads)]:
+            paper = method != TUNED
+            rows.append(
+                [
+                    f"{schedule(method, count)}, {gradient}" if paper else method,
+                    f"{count}{' (oversubscribed)' if count > sweep.cores else ''}",
+                    str(timings.rate(method, count)) if paper else "",
+                    f"{timings.rate_speedup(method, count):.2f}" if paper else "",
+                    f"{timings.solved.rows:,}",
+                    number(timings.epochs_to_tolerance(method, count).median),
+                    str(timings.seconds(method, count)),
+                    f"{timings.time_speedup(method, count):.2f}".replace("nan", ""),
+                ]
+            )
+    direct, cached = by_gradient["direct"], by_gradient["cached"]
+    return Table(
+        f"{direct.whole.describe()}. Epochs per second over {counted(direct.epochs, 'epoch')} "
+        f"(direct) and {cached.epochs:,} (cached); epochs and seconds to a gap of "
+        f"{sweep.size.tolerance:g} on the given number of rows. Median (range) of "
+        f"{counted(sweep.size.repeats, 'run')}.",
+        ["Method", "Threads", "Epochs/s", "Speed-up", "Rows", "Epochs", "Seconds", "Speed-up"],
+        rows,
+    )
+
+
+def _claims(sweep: Sweep) -> list[Claim]:
+    count = sweep.fitting[-1]
+    claims = []
+    for measure, speedup in (
+        ("epochs per second", Timings.rate_speedup),
+        ("time to tolerance", Timings.time_speedup),
+    ):
+        direct = [by_gradient["direct"] for by_gradient in sweep.timings]
+        pairs = [
+            (each.whole.name, speedup(each, "async", count), speedup(each, "sync", count))
+            for each in direct
+        ]
+        known = count > 1 and all(np.isfinite(a + s) for _, a, s in pairs)
+        claims.append(
+            Claim(
+                f"Async has a much better speed-up than sync, in {measure}.",
+                "With direct gradients on the most threads that fit the cores, async's speed-up "
+                "is at least 1.25 times sync's on every set.",
+                f"On {counted(count, 'thread')}. "
+                + "; ".join(f"{name}: async {number(a)}, sync {number(s)}" for name, a, s in pairs),
+                all(a >= 1.25 * s for _, a, s in pairs) if known else None,
+            )
+        )
+    return claims

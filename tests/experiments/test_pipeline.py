@@ -1,0 +1,195 @@
+"""The whole study at its tiny size, and the sweep's promises about resuming."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from html import unescape
+
+import h5py
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from arpdc.runs import load_run
+from study import svm_sets
+from study.runner import Runner, StudyError, exclusive
+from study.sizes import TINY
+
+FIGURES = [
+    "figure-1-pursuit-beta",
+    "figure-2-pursuit-rows",
+    "figure-3-ncqp-delay-aware",
+    "figure-4-ncqp-serial-weights",
+    "figure-5-svm",
+    "figure-6-svm",
+    "figure-7-speedup",
+    "ergodic-rate",
+    "simulated-speedup",
+    "sweep",
+    "sync-with-async-weights",
+]
+
+unsanitized = pytest.mark.skipif(
+    bool(os.environ.get("ARPDC_SANITIZED")), reason="hundreds of runs take too long there"
+)
+
+
+@pytest.fixture(scope="module")
+def results(make, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    make("-j4", "experiments", f"RESULTS={folder}", "THREADS=1 2", "REPEATS=1")
+    return folder
+
+
+def rows_of(page):
+    rows = re.findall(r"<tr>(.*?)</tr>", page)
+    return [[unescape(cell) for cell in re.findall(r"<td.*?>(.*?)</td>", row)] for row in rows]
+
+
+def write_libsvm(path, classes=2):
+    random = np.random.default_rng(1)
+    lines = []
+    for row in range(600):
+        columns = np.sort(random.choice(40, 5, replace=False)) * classes + row % classes + 1
+        lines.append(f"{row % classes} " + " ".join(f"{j}:{random.random():.3f}" for j in columns))
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+@unsanitized
+def test_every_figure_is_drawn_and_embedded(results):
+    for name in FIGURES:
+        assert (results / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        pixels = imread(results / "figures" / f"{name}.png")[..., :3]
+        assert (np.ptp(pixels, axis=2) > 0.3).mean() > 1e-3, f"{name} has no coloured curve"
+    page = (results / "report.html").read_text()
+    assert page.count('src="data:image/png;base64,') == page.count("src=") == len(FIGURES)
+    assert not re.search(r'href="[^#]', page)
+
+
+@unsanitized
+def test_the_report_gives_the_verdicts_that_no_timing_decides(results):
+    rows = [row for row in rows_of((results / "report.html").read_text()) if row]
+    verdicts = {row[0].partition("<br>")[0]: row[-1] for row in rows if "<br>" in row[0]}
+    assert len(verdicts) == 13
+    assert verdicts["Algorithm 1 is much better than LALM on basis pursuit."] == "holds"
+    assert (
+        verdicts["The ergodic average converges at O(1/k), within the theorem's bounds."] == "holds"
+    )
+    slower = verdicts["With delay-aware weights, more delay means slower convergence."]
+    assert slower == "holds (simulated)"
+    assert verdicts["Sync diverges with the async weights."].startswith("holds")
+    assert ["Binding", "OMP_PLACES=cores OMP_PROC_BIND=close"] in rows
+
+    serial, lalm, adm = next(row[1:] for row in rows if row[0] == "q = 300, β = √q")
+    assert 80 < float(serial.split()[0]) < 250 < float(lalm.split()[0]) < 450
+    assert 120 < float(adm.split()[0]) < 300
+
+
+@unsanitized
+def test_simulated_delays_grow_with_the_threads(results):
+    runs = [load_run(path) for path in results.glob("runs/*/tiny-narrow-async-*-simulated-*.h5")]
+    longest = [run for run in runs if run.summary["epochs"] == TINY.curve_epochs[0]]
+    delays = {run.options["simulate_threads"]: run.delay_percentile(99) for run in longest}
+    assert delays[1] == 0 < delays[5] <= delays[20]
+    assert all(run.simulated for run in runs)
+
+
+@unsanitized
+def test_an_interrupted_sweep_continues_and_keeps_names_as_text(make, make_line, tmp_path):
+    data = write_libsvm(tmp_path / "<b>$x$&'s")
+    folder = tmp_path / "results"
+    crowd = len(os.sched_getaffinity(0)) + 1
+    words = ["speedup", f"RESULTS={folder}", f"THREADS={crowd}", "REPEATS=2"]
+    words.append("SVM_DATA=" + str(data).replace("$", "$$"))
+
+    def finished():
+        return {path: path.stat().st_mtime_ns for path in folder.glob("runs/*/*-serial-*.h5")}
+
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "OMP_"))}
+    with subprocess.Popen(
+        make_line(*words),
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=environment,
+    ) as first:
+        while len(finished()) < 2:
+            assert first.poll() is None, first.stderr.read()
+            time.sleep(0.005)
+        os.killpg(first.pid, signal.SIGTERM)
+        assert "continues from here" in first.stderr.read()
+    before = finished()
+    assert not (folder / "speedup.html").exists()
+
+    make(*words)
+    assert before.items() < finished().items()
+    page = (folder / "speedup.html").read_text()
+    assert "<b>" not in page
+    assert "&lt;b&gt;$x$&amp;&#x27;s" in page
+    table = [row for row in rows_of(page) if len(row) == 8]
+    assert [row[1] for row in table if row[0] == "async, direct"] == [f"{crowd} (oversubscribed)"]
+
+    # The table's figures are those of the runs.
+    runs = [load_run(path) for path in finished()]
+    fixed = [r for r in runs if r.summary["tolerance"] == 0 and r.summary["gradient"] == "cached"]
+    rate = np.median([run.summary["epochs"] / run.summary["block_seconds"] for run in fixed])
+    shown = next(row[2] for row in table if row[0] == "serial, cached")
+    assert len(fixed) == 2
+    assert float(shown.split()[0].replace(",", "")) == pytest.approx(rate, rel=0.01)
+    assert f"| serial, cached | 1 | {shown} |" in (folder / "speedup.md").read_text()
+
+
+def test_only_the_same_binary_setting_data_and_binding_count_as_done(arpdc, tmp_path, monkeypatch):
+    command = tmp_path / "arpdc"
+    shutil.copy(arpdc, command)
+    data = write_libsvm(tmp_path / "data")
+
+    def made(**options):
+        runner = Runner(command, tmp_path)
+        runner.solve(runner.convert("data", data), max_epochs=2, threads=1, **options)
+        return runner.made
+
+    assert made() == 2
+    assert made() == 0
+    assert made(seed=2) == 1
+    data.write_text(data.read_text().replace("0 ", "1 ", 1))
+    assert made() == 2
+    monkeypatch.setenv("OMP_PROC_BIND", "spread")
+    assert made() == 2
+    with command.open("ab") as file:
+        file.write(b"\0")
+    assert made() == 2
+    assert made() == 0
+
+
+def test_a_failed_run_is_reported_and_not_kept(arpdc, tmp_path):
+    runner = Runner(arpdc, tmp_path)
+    problem = runner.generate("bp", "bp")
+    with pytest.raises(StudyError, match="--beta -1"):
+        runner.solve(problem, beta=-1)
+    assert list(runner.folder.iterdir()) == [problem]
+
+
+def test_a_second_study_waits_for_the_first(make_line, tmp_path):
+    line = make_line("speedup", f"RESULTS={tmp_path}", "SVM_DATA=absent")
+    with exclusive(tmp_path):
+        second = subprocess.Popen(line, stderr=subprocess.PIPE, text=True)
+        assert any("Waiting" in message for message in second.stderr)
+        assert not (tmp_path / "runs").exists()
+    with second:
+        assert "absent: no such file" in second.stderr.read()
+
+
+def test_a_sample_of_a_set_with_three_classes_is_a_binary_problem(arpdc, tmp_path):
+    runner = Runner(arpdc, tmp_path)
+    (whole,) = svm_sets.load(runner, TINY, [write_libsvm(tmp_path / "three", classes=3)])
+    assert whole.name == "three (class 0 against the rest)"
+    part = svm_sets.sample(runner, whole, "cached", epoch_work=2550)
+    assert (part.rows, part.nonzeros) == (510, 2550)
+    with h5py.File(part.path) as file:
+        assert np.count_nonzero(file["problem/labels"][()] == 1) == 170
+    assert runner.solve(part.path, threads=1).summary["status"] == "optimal"
