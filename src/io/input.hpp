@@ -24,9 +24,10 @@ struct InputOptions {
 class Input {
  public:
   /// Opens a file, a pipe or, for "-", standard input.
-  explicit Input(const std::string& path, InputOptions options = {});
+  explicit Input(const std::string& path, const InputOptions& options = {});
   /// Treats `bytes` as the content of a file called `name`.
-  static Input from_bytes(std::string name, std::string_view bytes, InputOptions options = {});
+  static Input from_bytes(std::string name, std::string_view bytes,
+                          const InputOptions& options = {});
 
   Input(Input&&) noexcept;
   Input& operator=(Input&&) noexcept;
@@ -35,8 +36,8 @@ class Input {
   /// The path, or "standard input".
   const std::string& name() const { return name_; }
 
-  /// ASCII or a superset of it, with the file's own line ends. The byte after it is a readable
-  /// zero, so a scan for digits or spaces needs no test for the end.
+  /// ASCII or a superset of it, with the line ends of the file. It is followed by 32 readable
+  /// zeros, so a scan for digits or spaces needs no test for the end.
   std::string_view text() const { return text_; }
 
   /// `part` of the text as UTF-8. Notes, once, that a code page had to be assumed.
@@ -47,16 +48,15 @@ class Input {
   /// Frees the memory under `part`, which must not be read again.
   void discard(std::string_view part) const;
 
-  /// Throws InputError "name:line: cause".
+  /// Throws InputError "name: line N: cause".
   [[noreturn]] void fail(std::size_t line, std::string_view cause) const;
   /// Throws InputError "name: cause".
   [[noreturn]] void fail(std::string_view cause) const;
 
  private:
-  Input(std::string name, InputOptions options, Pages bytes);
+  Input(std::string name, const InputOptions& options, Pages bytes);
 
   std::string name_;
-  InputOptions options_;
   std::unique_ptr<Pages> pages_;
   std::string_view text_;
 };

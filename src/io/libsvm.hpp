@@ -14,6 +14,8 @@ struct LibsvmOptions {
   std::optional<int> first_index;
   /// For prediction: the model's number of features. Those beyond it are dropped.
   std::optional<Index> columns;
+  /// The text that a thread takes at a time.
+  std::size_t chunk_bytes = std::size_t{1} << 20;
 };
 
 /// Samples by rows, and labels. It frees the text as it goes, and so takes the input over.

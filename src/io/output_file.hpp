@@ -25,13 +25,17 @@ class OutputFile {
   void commit();
 
  private:
+  friend void check_writable(const std::string& path);
+
   void flush();
-  void send(int descriptor, std::string_view bytes) const;
+  void send(std::string_view bytes);
+  void send_temporary();
 
   std::string path_;
   std::string destination_;  ///< With links followed; empty when writing directly.
   std::string temporary_;
   std::string pending_;
+  std::size_t unsynced_ = 0;
   int descriptor_ = -1;
 };
 
