@@ -11,8 +11,9 @@ data = $(if $(DATA),$(shell realpath -m -- '$(DATA)'))
 
 .PHONY: build plotting test install
 
+# Asking for plotting here too gives a user without root one list of what is missing, not two.
 build:
-	@$(setup) core command
+	@$(setup) core command $(if $(filter experiments,$(MAKECMDGOALS)),plotting)
 	$(configure)
 	$(compile)
 
