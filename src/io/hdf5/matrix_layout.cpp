@@ -11,13 +11,10 @@
 namespace arpdc::io::hdf5 {
 namespace {
 
-/// A solve keeps vectors as long as each side of a matrix. A side that nothing in the file pays for
-/// may exceed the number of entries by this much.
-constexpr Index most_empty_lines = Index{1} << 26;
-
-void check_shape(const Matrix& matrix, Index stored, const Place& place) {
+void check_shape(const Matrix& matrix, Index stored, Index free_length, const Place& place) {
+  constexpr Index length_per_value = 256;
   const Index longest = std::max(matrix.rows, matrix.columns);
-  if (matrix.rows < 0 || matrix.columns < 0 || longest > most_empty_lines + stored ||
+  if (matrix.rows < 0 || matrix.columns < 0 || longest > free_length + length_per_value * stored ||
       longest > std::numeric_limits<std::int32_t>::max()) {
     place.fail(fmt::format("claims the shape ({}, {}) for {} stored values", matrix.rows,
                            matrix.columns, stored));
@@ -67,7 +64,7 @@ void sort_and_check_indices(Matrix& matrix, const Place& place) {
   }
 }
 
-Matrix read_sparse(const InputGroup& group) {
+Matrix read_sparse(const InputGroup& group, Index free_length) {
   const std::string encoding = group.text("encoding-type");
   if (encoding != "csr_matrix" && encoding != "csc_matrix") {
     group.place().fail(
@@ -81,7 +78,7 @@ Matrix read_sparse(const InputGroup& group) {
 
   const bool by_rows = encoding == "csr_matrix";
   Matrix matrix{shape[0], shape[1], by_rows ? Order::by_rows : Order::by_columns, {}, {}, {}};
-  check_shape(matrix, std::max(data.size(), offsets.size()), group.place());
+  check_shape(matrix, data.size(), std::max(free_length, offsets.size()), group.place());
   const Index lines = by_rows ? matrix.rows : matrix.columns;
   if (offsets.size() != lines + 1) {
     offsets.place().fail(fmt::format("has {} entries, but a {} of shape ({}, {}) needs {}",
@@ -100,12 +97,12 @@ Matrix read_sparse(const InputGroup& group) {
   return matrix;
 }
 
-Matrix read_dense(const Array& array) {
+Matrix read_dense(const Array& array, Index free_length) {
   if (array.shape().size() != 2) {
     array.place().fail(fmt::format("must have 2 dimensions, not {}", array.shape().size()));
   }
   Matrix matrix{array.shape()[0], array.shape()[1], Order::by_rows, {}, {}, {}};
-  check_shape(matrix, array.size(), array.place());
+  check_shape(matrix, array.size(), free_length, array.place());
   matrix.values = array.numbers<Buffer<double>>();
   return matrix;
 }
@@ -128,9 +125,9 @@ void write_matrix(const OutputGroup& parent, const std::string& name, const Matr
   group.vector("indptr", matrix.offsets);
 }
 
-Matrix read_matrix(const InputGroup& parent, const std::string& name) {
-  Matrix matrix =
-      parent.is_group(name) ? read_sparse(parent.group(name)) : read_dense(parent.dataset(name));
+Matrix read_matrix(const InputGroup& parent, const std::string& name, Index free_length) {
+  Matrix matrix = parent.is_group(name) ? read_sparse(parent.group(name), free_length)
+                                        : read_dense(parent.dataset(name), free_length);
   for_each_entry(matrix.view(), [&](Index row, Index column, double value) {
     if (std::isfinite(value)) return;
     parent.place_of(name).fail(fmt::format("row {}, column {} is {}", row, column, value));

@@ -12,7 +12,8 @@ namespace arpdc::io::hdf5 {
 
 void write_matrix(const OutputGroup& parent, const std::string& name, const Matrix& matrix);
 
-/// Checks the whole structure, and sorts the indices of each line.
-Matrix read_matrix(const InputGroup& parent, const std::string& name);
+/// Checks the whole structure, and sorts the indices of each line. Even an empty row or column
+/// takes memory in a solve, so a side longer than `free_length` must be paid for by stored values.
+Matrix read_matrix(const InputGroup& parent, const std::string& name, Index free_length);
 
 }  // namespace arpdc::io::hdf5

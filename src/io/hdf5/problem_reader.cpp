@@ -55,7 +55,8 @@ class FieldReader {
   }
 
   void read_array(const std::string& key, Matrix& field, Rule /*rule*/) const {
-    field = hdf5::read_matrix(group_, key);
+    // Hashed features leave most columns of an SVM's samples empty.
+    field = hdf5::read_matrix(group_, key, Index{1} << (key == "samples" ? 26 : 22));
   }
   void read_array(const std::string& key, std::vector<std::string>& field, Rule /*rule*/) const {
     field = group_.dataset(key).strings();
