@@ -1,0 +1,82 @@
+#include "checkpoints.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "arpdc/error.hpp"
+#include "io/hdf5/digest.hpp"
+#include "io/output_file.hpp"
+#include "load.hpp"
+
+namespace arpdc::command {
+namespace {
+
+/// The numbers that say which solves a frontier or a path is made of.
+std::vector<double> sequence_of(const Parameters& given) {
+  if (given.frontier) return {1, 1.0 * *given.frontier};
+  if (given.path) return {2, 1.0 * *given.path, given.path_ratio};
+  if (given.alphas.size() < 2) return {};
+  std::vector<double> numbers{3};
+  numbers.insert(numbers.end(), given.alphas.begin(), given.alphas.end());
+  return numbers;
+}
+
+/// With one file for both flags, a batch script can use one command line for every attempt.
+bool is_first_attempt(const Request& request) {
+  std::error_code error;
+  return !request.outputs.checkpoint.empty() &&
+         io::same_file(request.outputs.checkpoint, request.resume) &&
+         !std::filesystem::exists(request.resume, error);
+}
+
+}  // namespace
+
+Checkpoints::Checkpoints(const Request& request, const ProblemData& data, const io::Run& run,
+                         io::Notes& notes)
+    : path_(request.outputs.checkpoint), interval_(request.options.checkpoint_seconds) {
+  if (path_.empty() && request.resume.empty()) return;
+  file_ = {run.family,
+           io::fingerprint(data, sequence_of(request.parameters)),
+           run.problem,
+           run.options,
+           {}};
+  if (request.resume.empty()) return;
+  if (is_first_attempt(request)) {
+    notes.push_back(fmt::format("{} did not exist yet, so the solve began afresh", request.resume));
+    return;
+  }
+  io::CheckpointFile earlier = io::read_checkpoint(request.resume);
+  if (earlier.fingerprint != file_.fingerprint) {
+    throw InputError(fmt::format(
+        "{}: is a checkpoint of another problem: its data or parameters differ from those of {}",
+        request.resume, source_name(request)));
+  }
+  resumed_ = std::move(earlier.stages);
+  if (path_.empty()) return;
+  file_.stages = resumed_;
+  unwritten_ = true;
+}
+
+bool Checkpoints::keep(const Checkpoint& checkpoint) {
+  std::vector<Checkpoint>& stages = file_.stages;
+  const auto place = std::ranges::lower_bound(stages, checkpoint.stage, {}, &Checkpoint::stage);
+  if (place != stages.end() && place->stage == checkpoint.stage) {
+    *place = checkpoint;
+  } else {
+    stages.insert(place, checkpoint);
+  }
+  unwritten_ = true;
+  // The solver calls once an interval by its own clock; the margin keeps ours from missing that.
+  return since_write_.seconds() >= 0.95 * interval_;
+}
+
+void Checkpoints::write() {
+  if (!unwritten_) return;
+  since_write_ = {};
+  io::write_checkpoint(path_, file_);
+  unwritten_ = false;
+}
+
+}  // namespace arpdc::command

@@ -1,0 +1,201 @@
+#include "run_record.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "document.hpp"
+#include "io/hdf5/history_layout.hpp"
+
+namespace arpdc::command {
+namespace {
+
+constexpr std::array gravest_first{Status::interrupted, Status::diverged,   Status::infeasible,
+                                   Status::unbounded,   Status::time_limit, Status::epoch_limit,
+                                   Status::optimal};
+
+template <class Enum>
+std::string spelled(Enum value) {
+  return std::string(name(value));
+}
+
+template <class Number>
+void add_to(std::vector<Number>& sums, const std::vector<Number>& more) {
+  sums.resize(std::max(sums.size(), more.size()));
+  for (std::size_t k = 0; k < more.size(); ++k) sums[k] += more[k];
+}
+
+/// The larger, where NaN is larger than anything.
+double worse(double first, double second) {
+  return std::isnan(second) ? second : std::max(first, second);
+}
+
+std::string message_of(const Outcome& outcome) {
+  const Stage& stage = deciding_stage(outcome);
+  if (!outcome.is_sequence()) return stage.result.message;
+  if (stage.result.status == Status::optimal) {
+    return fmt::format("every {} met the tolerance", outcome.stage_word);
+  }
+  return fmt::format("{} {} ({} {}): {}", outcome.stage_word, &stage - outcome.stages.data() + 1,
+                     stage.details[0].name, as_text(stage.details[0].value), stage.result.message);
+}
+
+/// The scalars of all stages as one: the work is summed, the errors are the worst, and the rest is
+/// the last stage's. The classes of an SVM are one problem together, so their objectives add up.
+Result combine(const Outcome& outcome) {
+  Result all;
+  for (const Stage& stage : outcome.stages) {
+    const Result& one = stage.result;
+    all.objective = one.objective + (outcome.stage_word == "class" ? all.objective : 0);
+    all.primal_residual = worse(all.primal_residual, one.primal_residual);
+    all.dual_residual = worse(all.dual_residual, one.dual_residual);
+    all.gap = &stage == outcome.stages.data() ? one.gap : worse(all.gap, one.gap);
+    all.epochs += one.epochs;
+    all.newton_steps += one.newton_steps;
+    all.seconds.setup += one.seconds.setup;
+    all.seconds.blocks += one.seconds.blocks;
+    all.seconds.checks += one.seconds.checks;
+    all.seconds.finish += one.seconds.finish;
+    all.tolerance = one.tolerance;
+    // A stage that took no step says nothing about the method.
+    if (&stage == outcome.stages.data() || (one.epochs > 0 && one.threads >= all.threads)) {
+      all.method = one.method;
+      all.gradient = one.gradient;
+      all.threads = one.threads;
+      all.blocks = one.blocks;
+      all.penalty = one.penalty;
+      all.dual_step = one.dual_step;
+    }
+  }
+  all.status = deciding_stage(outcome).result.status;
+  all.message = message_of(outcome);
+  return all;
+}
+
+io::Record describe_quality(const Result& result) {
+  return {{"status", spelled(result.status)},
+          {"objective", result.objective},
+          {"primal_residual", result.primal_residual},
+          {"dual_residual", result.dual_residual},
+          {"gap", result.gap},
+          {"epochs", result.epochs}};
+}
+
+io::Record describe_simulation(const Outcome& outcome) {
+  std::optional<SimulatedCosts> costs;
+  double seconds = 0;
+  double master_seconds = 0;
+  for (const Stage& stage : outcome.stages) {
+    const std::optional<Simulation>& simulation = stage.result.simulation;
+    if (!simulation) continue;
+    costs = simulation->costs;
+    seconds += simulation->seconds;
+    master_seconds += simulation->master_load * simulation->seconds;
+  }
+  if (!costs) return {};
+  return {
+      {"seconds", seconds},          {"master_load", seconds > 0 ? master_seconds / seconds : 0},
+      {"gradient", costs->gradient}, {"update", costs->update},
+      {"replay", costs->replay},     {"handoff", costs->handoff}};
+}
+
+io::Trace merge_traces(const Outcome& outcome) {
+  io::Trace trace;
+  int number = 0;
+  for (const Stage& stage : outcome.stages) {
+    const Result& result = stage.result;
+    append_history(trace, result.history,
+                   outcome.is_sequence() ? std::optional(number++) : std::nullopt);
+    add_to(trace.delay_histogram, result.delay_histogram);
+    add_to(trace.thread_gradients, result.thread_gradients);
+    add_to(trace.busy_seconds, result.busy_seconds);
+    trace.dropped_gradients += result.dropped_gradients;
+  }
+  trace.busy_seconds.resize(trace.thread_gradients.size());
+  return trace;
+}
+
+}  // namespace
+
+const Stage& deciding_stage(const Outcome& outcome) {
+  return *std::ranges::min_element(outcome.stages, {}, [](const Stage& stage) {
+    return std::ranges::find(gravest_first, stage.result.status);
+  });
+}
+
+void collect_notes(const Outcome& outcome, io::Notes& notes) {
+  for (const Stage& stage : outcome.stages) {
+    for (const std::string& note : stage.result.notes) {
+      if (std::ranges::count(notes, note) == 0) notes.push_back(note);
+    }
+  }
+}
+
+void record_outcome(io::Run& run, const Outcome& outcome, const Options& options,
+                    const Timing& timing, const io::Notes& notes) {
+  run.trace = merge_traces(outcome);
+  run.simulation = describe_simulation(outcome);
+  const Result all = combine(outcome);
+  const DelayStatistics delays = delay_statistics(run.trace.delay_histogram);
+  run.summary = describe_quality(all);
+  if (outcome.stage_word != "class") io::append(run.summary, outcome.stages.back().details);
+  io::append(run.summary,
+             {{"message", all.message},
+              {"notes", notes},
+              {"family", run.family},
+              {"method", spelled(all.method)},
+              {"threads", Index{all.threads}},
+              {"gradient", spelled(all.gradient)},
+              {"blocks", all.blocks},
+              {"beta", all.penalty},
+              {"rho", all.dual_step},
+              {"tolerance", all.tolerance},
+              {"newton_steps", all.newton_steps},
+              {"read_seconds", timing.read_seconds},
+              {"solve_seconds", timing.solve_seconds},
+              {"setup_seconds", all.seconds.setup},
+              {"block_seconds", all.seconds.blocks},
+              {"check_seconds", all.seconds.checks},
+              {"finish_seconds", all.seconds.finish},
+              {"dropped_gradients", run.trace.dropped_gradients},
+              {"mean_delay", delays.mean},
+              {"max_delay", delays.longest},
+              {"simulated", options.study.simulated_delay || options.study.simulated_threads}});
+  if (!outcome.is_sequence()) return;
+  for (const Stage& stage : outcome.stages) {
+    run.stages.push_back(stage.details);
+    io::append(run.stages.back(), describe_quality(stage.result));
+  }
+}
+
+void append_history(io::Trace& trace, const History& history, std::optional<int> stage) {
+  History& all = trace.history;
+  const std::size_t start = all.epoch.size();
+  const Index epochs_before = start > 0 ? all.epoch.back() : 0;
+  for (const Index epoch : history.epoch) all.epoch.push_back(epochs_before + epoch);
+  for (const io::HistoryColumn& column : io::history_columns) {
+    const std::vector<double>& more = history.*column.values;
+    (all.*column.values).insert((all.*column.values).end(), more.begin(), more.end());
+  }
+  for (std::size_t k = start; start > 0 && k < all.seconds.size(); ++k) {
+    all.seconds[k] += all.seconds[start - 1];
+  }
+  if (stage) trace.stage.resize(all.epoch.size(), *stage);
+}
+
+DelayStatistics delay_statistics(std::span<const Index> histogram) {
+  DelayStatistics statistics;
+  for (Index delay = 0; delay < std::ssize(histogram); ++delay) {
+    if (histogram[delay] <= 0) continue;
+    const auto count = static_cast<double>(histogram[delay]);
+    statistics.count += count;
+    statistics.mean += count * static_cast<double>(delay);
+    statistics.longest = delay;
+  }
+  if (statistics.count > 0) statistics.mean /= statistics.count;
+  return statistics;
+}
+
+}  // namespace arpdc::command

@@ -1,0 +1,113 @@
+#include "summary.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "document.hpp"
+#include "load.hpp"
+#include "run_record.hpp"
+
+namespace arpdc::command {
+namespace {
+
+std::string counted(Index count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string largest_entries(const std::vector<double>& x, const std::vector<std::string>& names) {
+  constexpr std::size_t most = 5;
+  std::vector<Index> order;
+  for (Index j = 0; j < std::ssize(x); ++j) {
+    if (std::abs(x[j]) > 0) order.push_back(j);
+  }
+  const auto end = order.begin() + std::min(most, order.size());
+  std::ranges::partial_sort(order, end, {}, [&](Index j) { return std::pair(-std::abs(x[j]), j); });
+  std::vector<std::string> entries;
+  for (auto j = order.begin(); j != end; ++j) {
+    entries.push_back(fmt::format("{} {:.4g}", name_at(names, *j), x[*j]));
+  }
+  return fmt::format("{}", fmt::join(entries, ", "));
+}
+
+/// Reads the values that record_outcome is known to have put in a record.
+struct Values {
+  const io::Record& record;
+
+  double real(std::string_view key) const { return *io::find<double>(record, key); }
+  Index count(std::string_view key) const { return *io::find<Index>(record, key); }
+  const std::string& text(std::string_view key) const {
+    return *io::find<std::string>(record, key);
+  }
+};
+
+io::Record answer_lines(const ProblemData& data, const Outcome& outcome, const Values& summary) {
+  io::Record lines;
+  if (!has_point(deciding_stage(outcome).result.status)) return lines;
+  if (!outcome.is_sequence()) {
+    const Stage& stage = outcome.stages[0];
+    lines.push_back({"objective", fmt::format("{:.10g}", stage.result.objective)});
+    for (io::Field field : stage.details) {
+      std::ranges::replace(field.name, '_', ' ');
+      lines.push_back(std::move(field));
+    }
+    if (!std::holds_alternative<SvmData>(data)) {
+      lines.push_back({"largest", largest_entries(stage.result.x, variable_names(data))});
+    }
+  }
+  lines.push_back({"error", fmt::format("gap {:.1e}, primal residual {:.1e}, dual residual {:.1e}",
+                                        summary.real("gap"), summary.real("primal_residual"),
+                                        summary.real("dual_residual"))});
+  return lines;
+}
+
+io::Record work_lines(const io::Run& run) {
+  const Values summary{run.summary};
+  const bool simulated = *io::find<bool>(run.summary, "simulated");
+  const bool virtual_time = !run.simulation.empty();
+  std::string work = fmt::format(
+      "{} of {} on {}", counted(summary.count("epochs"), "epoch"), summary.text("method"),
+      counted(summary.count("threads"), virtual_time ? "simulated thread" : "thread"));
+  if (summary.count("newton_steps") > 0) {
+    work += ", " + counted(summary.count("newton_steps"), "Newton step");
+  }
+  io::Record lines{{"work", work}};
+  if (simulated || summary.count("max_delay") > 0) {
+    lines.push_back({"delay", fmt::format("mean {:.3g}, longest {}, {} dropped{}",
+                                          summary.real("mean_delay"), summary.count("max_delay"),
+                                          counted(summary.count("dropped_gradients"), "gradient"),
+                                          simulated ? " (simulated)" : "")});
+  }
+  if (virtual_time) {
+    const Values simulation{run.simulation};
+    lines.push_back({"simulated", fmt::format("{:.3g} s, with the master busy for {:.0f}% of it",
+                                              simulation.real("seconds"),
+                                              100 * simulation.real("master_load"))});
+  }
+  lines.push_back(
+      {"time", fmt::format("{:.3f} s to read, {:.3f} s to solve", summary.real("read_seconds"),
+                           summary.real("solve_seconds"))});
+  return lines;
+}
+
+}  // namespace
+
+std::string plain_summary(const ProblemData& data, const Outcome& outcome, const io::Run& run) {
+  const Values summary{run.summary};
+  Document document;
+  document.values = {{"status", summary.text("status") + ": " + summary.text("message")}};
+  io::append(document.values, answer_lines(data, outcome, summary));
+  io::append(document.values, work_lines(run));
+
+  std::vector<io::Record> rows = run.stages;
+  for (io::Record& row : rows) {
+    std::erase_if(row, [](const io::Field& field) {
+      return field.name == "gap" || field.name.ends_with("_residual");
+    });
+  }
+  return as_table(rows) + (rows.empty() ? "" : "\n") + as_text(document);
+}
+
+}  // namespace arpdc::command
