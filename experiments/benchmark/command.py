@@ -1,0 +1,86 @@
+"""Runs the arpdc command and reads back its answer."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from .files import read_stored
+from .problems import Answer, QuadraticProgram
+from .store import digest
+
+Words = Sequence[object]
+
+_CLAIMS = {"epoch_limit": "limit", "time_limit": "limit", "diverged": "failed"}
+
+# A child inherits its parent's peak memory, so a small process must stand between us and it.
+_MEASURE_MEMORY = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(code)
+"""
+
+
+class CommandError(Exception):
+    """A program refused its input or crashed."""
+
+
+def execute(words: Words, good_codes: Sequence[int] = (0,)) -> str:
+    """The standard output of a program."""
+    line = [str(word) for word in words]
+    try:
+        done = subprocess.run(line, capture_output=True, text=True, check=False)
+    except OSError as error:
+        raise CommandError(f"{line[0]}: {error.strerror}") from error
+    if done.returncode not in good_codes:
+        raise CommandError(done.stderr.strip() or f"{line[0]} ended with code {done.returncode}")
+    return done.stdout
+
+
+@dataclass(frozen=True)
+class Arpdc:
+    path: Path
+
+    def run(self, *words: object) -> str:
+        return execute([self.path, *words])
+
+    def version(self) -> str:
+        return f"{self.run('--version').splitlines()[0]}, binary {digest(self.path)}"
+
+    def summary(self, words: Words) -> dict[str, Any]:
+        """The JSON of a solve, optimal or not."""
+        return dict(json.loads(execute([self.path, *words, "--json", "--quiet"], (0, 1))))
+
+    def solve(self, words: Words) -> tuple[Answer, dict[str, Any]]:
+        with tempfile.TemporaryDirectory() as folder:
+            output = Path(folder) / "run.h5"
+            summary = self.summary([*words, "-o", output])
+            with h5py.File(output, "r") as file:
+                solution = {
+                    name: file["solution"][name][...]
+                    for name in ("x", "multipliers", "weights")
+                    if name in file["solution"]
+                }
+        status = _CLAIMS.get(summary["status"], summary["status"])
+        if "weights" in solution:
+            return Answer(solution["weights"], solution["x"], summary["bias"], status), summary
+        return Answer(solution["x"], solution.get("multipliers"), status=status), summary
+
+    def peak_bytes(self, words: Words) -> float:
+        """The peak resident memory of a solve, which must end optimal."""
+        return float(execute([sys.executable, "-S", "-c", _MEASURE_MEMORY, self.path, *words]))
+
+    def read_mps(self, path: Path) -> QuadraticProgram:
+        """Peers get arpdc's reading of the file: HiGHS misreads some whose names are numbers."""
+        with tempfile.TemporaryDirectory() as folder:
+            stored = Path(folder) / "problem.h5"
+            self.run("convert", path, "-o", stored)
+            problem: QuadraticProgram = read_stored(stored)
+        return problem

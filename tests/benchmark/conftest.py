@@ -1,0 +1,6 @@
+"""Makes the benchmark package importable."""
+
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parents[2] / "experiments"))
