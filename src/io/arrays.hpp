@@ -20,7 +20,13 @@ struct NamedMatrix {
 
 NamedMatrix read_matrix(const Input& input, const TableOptions& options, Notes& notes);
 
+struct NamedVector {
+  std::vector<double> values;
+  std::vector<std::string> names;  ///< May be empty.
+};
+
 /// One row or one column of numbers.
+NamedVector read_named_vector(const Input& input, const TableOptions& options, Notes& notes);
 std::vector<double> read_vector(const Input& input, const TableOptions& options, Notes& notes);
 
 /// A matrix with one column for each of `names`, such as constraints on coefficients. A table with
@@ -32,5 +38,9 @@ Matrix read_matrix_for(const Input& input, std::span<const std::string> names,
 /// are matched by them, and those left out get `fallback`.
 std::vector<double> read_vector_for(const Input& input, std::span<const std::string> names,
                                     double fallback, const TableOptions& options, Notes& notes);
+
+/// The place of each of `given` among `names`. Refuses one that is unknown or repeated.
+std::vector<Index> match_names(const Input& input, std::span<const std::string> given,
+                               std::span<const std::string> names);
 
 }  // namespace arpdc::io

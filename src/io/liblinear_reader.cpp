@@ -26,11 +26,7 @@ class ModelReader {
  private:
   [[noreturn]] void fail(std::string_view cause) const { input_.fail(lines_.number(), cause); }
 
-  double number(std::string_view word) const {
-    const auto value = to_finite(word);
-    if (!value) fail(number_fault(word));
-    return *value;
-  }
+  double number(std::string_view word) const { return finite_at(input_, lines_, word); }
 
   Index count(std::string_view word) const {
     const auto value = to_count(word);

@@ -91,11 +91,7 @@ class MatrixMarketReader {
                     count_));
   }
 
-  double number(std::string_view word) const {
-    const auto value = to_finite(word);
-    if (!value) fail(number_fault(word));
-    return *value;
-  }
+  double number(std::string_view word) const { return finite_at(input_, lines_, word); }
 
   Index position(std::string_view word, Index size, std::string_view what) const {
     const Index value = to_count(word).value_or(0);
@@ -167,10 +163,7 @@ class MatrixMarketReader {
 }  // namespace
 
 bool is_matrix_market(std::string_view text) {
-  Lines lines(text);
-  lines.next();
-  std::string_view line = lines.text();
-  return is_one_of(take_word(line), {"%%MatrixMarket", "%MatrixMarket"});
+  return is_one_of(first_word(text), {"%%MatrixMarket", "%MatrixMarket"});
 }
 
 Matrix read_matrix_market(const Input& input) { return MatrixMarketReader(input).read(); }

@@ -10,8 +10,8 @@
 #include <span>
 #include <unordered_map>
 
-#include "io/entry_list.hpp"
 #include "io/mps_cards.hpp"
+#include "io/mps_model.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -21,29 +21,6 @@ constexpr double least_infinite = 1e20;
 
 using Fields = std::span<const std::string_view>;
 
-struct Row {
-  std::string_view name;
-  char type;    ///< n, e, l or g.
-  Index index;  ///< Among the constraints; -1 for an N row.
-  std::optional<double> rhs;
-  std::optional<double> range;
-};
-
-struct Column {
-  std::string_view name;
-  std::optional<double> cost;
-  std::optional<double> lower;
-  double upper = infinity;
-};
-
-std::pair<double, double> row_bounds(const Row& row) {
-  const double rhs = row.rhs.value_or(0);
-  const double width = row.range ? std::abs(*row.range) : (row.type == 'e' ? 0 : infinity);
-  const bool upwards = row.type == 'g' || (row.type == 'e' && row.range.value_or(0) >= 0);
-  if (upwards) return {rhs, std::isinf(width) ? infinity : rhs + width};
-  return {std::isinf(width) ? -infinity : rhs - width, rhs};
-}
-
 /// One reading of a file. Throws MpsFault.
 class MpsReader {
  public:
@@ -52,15 +29,12 @@ class MpsReader {
   QuadraticProgramData read(Notes& notes) {
     while (cards_.next()) cards_.is_header() ? read_header() : read_data(cards_.fields());
     if (cards_.section() != MpsSection::end) fail("the file is truncated: it lacks ENDATA");
-    if (columns_.empty()) fail("the file has no COLUMNS");
-    if (!objective_name_.empty() && objective_ < 0) {
+    if (model_.columns.empty()) fail("the file has no COLUMNS");
+    if (!objective_name_.empty() && model_.objective < 0) {
       fail(fmt::format("OBJNAME {} is not an N row", quote(objective_name_)));
     }
-    finish_columns();
-    finish_rows();
-    finish_matrices();
     notes.insert(notes.end(), notes_.begin(), notes_.end());
-    return std::move(data_);
+    return assemble(input_, model_, notes);
   }
 
  private:
@@ -75,13 +49,14 @@ class MpsReader {
 
   void read_header() {
     const std::string_view argument = cards_.argument();
-    if (cards_.section() == MpsSection::rows && !columns_.empty()) fail("ROWS follows COLUMNS");
+    if (cards_.section() == MpsSection::rows && !model_.columns.empty())
+      fail("ROWS follows COLUMNS");
     if (argument.empty()) return;
     if (cards_.section() == MpsSection::name) {
-      data_.name = input_.to_utf8(argument, notes_);
+      model_.name = argument;
     } else if (cards_.section() != MpsSection::triangle) {
       read_data({&argument, 1});
-    } else if (find_row(argument) != objective_) {
+    } else if (find_row(argument) != model_.objective) {
       fail(fmt::format("QSECTION {} is a quadratic constraint, which is not supported",
                        quote(argument)));
     }
@@ -95,7 +70,7 @@ class MpsReader {
       case MpsSection::sense:
         return read_sense(fields[0]);
       case MpsSection::objective_name:
-        if (!rows_.empty()) fail("OBJNAME must come before ROWS");
+        if (!model_.rows.empty()) fail("OBJNAME must come before ROWS");
         objective_name_ = fields[0];
         return;
       case MpsSection::rows:
@@ -103,9 +78,9 @@ class MpsReader {
       case MpsSection::columns:
         return read_column(fields);
       case MpsSection::rhs:
-        return read_row_values(fields, &Row::rhs);
+        return read_row_values(fields, &MpsRow::rhs);
       case MpsSection::ranges:
-        return read_row_values(fields, &Row::range);
+        return read_row_values(fields, &MpsRow::range);
       case MpsSection::bounds:
         return read_bound(fields);
       case MpsSection::triangle:
@@ -152,8 +127,8 @@ class MpsReader {
   }
 
   void read_sense(std::string_view word) {
-    data_.maximize = is_one_of(word, {"max", "maximize", "maximise"});
-    if (!data_.maximize && !is_one_of(word, {"min", "minimize", "minimise"})) {
+    model_.maximize = is_one_of(word, {"max", "maximize", "maximise"});
+    if (!model_.maximize && !is_one_of(word, {"min", "minimize", "minimise"})) {
       fail(fmt::format("OBJSENSE is {}, but must be MAX or MIN", quote(word)));
     }
   }
@@ -164,16 +139,17 @@ class MpsReader {
       fail(fmt::format("the row type {} is not N, E, L or G", quote(fields[0])));
     }
     const std::string_view name = fields[1];
-    if (!row_places_.emplace(name, rows_.size()).second) {
+    if (!row_places_.emplace(name, model_.rows.size()).second) {
       fail(fmt::format("the row {} is repeated", quote(name)));
     }
     const char type = lower_case(fields[0])[0];
-    if (type == 'n' && objective_ < 0 && (objective_name_.empty() || objective_name_ == name)) {
-      objective_ = std::ssize(rows_);
+    if (type == 'n' && model_.objective < 0 &&
+        (objective_name_.empty() || objective_name_ == name)) {
+      model_.objective = std::ssize(model_.rows);
     } else if (type == 'n') {
       note("N rows other than the objective were dropped", name);
     }
-    rows_.push_back({name, type, type == 'n' ? -1 : constraint_count_++, {}, {}});
+    model_.rows.push_back({name, type, type == 'n' ? -1 : model_.constraint_count++, {}, {}});
   }
 
   void read_column(Fields fields) {
@@ -189,20 +165,20 @@ class MpsReader {
     if (fields.size() != 3 && fields.size() != 5) {
       fail("expected a column's name, then one or two pairs of row and value");
     }
-    if (columns_.empty() || columns_[column_].name != fields[0]) {
-      const auto [place, is_new] = column_places_.emplace(fields[0], columns_.size());
-      if (is_new) columns_.push_back({fields[0], {}, {}});
+    if (model_.columns.empty() || model_.columns[column_].name != fields[0]) {
+      const auto [place, is_new] = column_places_.emplace(fields[0], model_.columns.size());
+      if (is_new) model_.columns.push_back({fields[0], {}, {}});
       column_ = place->second;
     }
     for (std::size_t k = 1; k < fields.size(); k += 2) {
       const Index row = find_row(fields[k]);
       const double value = coefficient(fields[k + 1]);
-      if (row == objective_) {
-        if (columns_[column_].cost)
+      if (row == model_.objective) {
+        if (model_.columns[column_].cost)
           fail(fmt::format("the cost of {} is repeated", quote(fields[0])));
-        columns_[column_].cost = value;
-      } else if (rows_[row].index >= 0) {
-        constraints_.add({rows_[row].index, column_, value}, cards_.line());
+        model_.columns[column_].cost = value;
+      } else if (model_.rows[row].index >= 0) {
+        model_.constraints.add({model_.rows[row].index, column_, value}, cards_.line());
       }
     }
   }
@@ -215,7 +191,7 @@ class MpsReader {
     marker_line_ = opens ? cards_.line() : 0;
   }
 
-  void read_row_values(Fields fields, std::optional<double> Row::*member) {
+  void read_row_values(Fields fields, std::optional<double> MpsRow::*member) {
     if (fields.size() < 2 || fields.size() > 5) {
       fail("expected a set's name, then one or two pairs of row and value");
     }
@@ -223,9 +199,9 @@ class MpsReader {
     if (first == 1 && !is_first_set(fields[0])) return;
     for (std::size_t k = first; k < fields.size(); k += 2) {
       const Index place = find_row(fields[k]);
-      Row& row = rows_[place];
+      MpsRow& row = model_.rows[place];
       if (row.*member) fail(fmt::format("the value for row {} is repeated", quote(row.name)));
-      row.*member = place == objective_ ? coefficient(fields[k + 1]) : limit(fields[k + 1]);
+      row.*member = place == model_.objective ? coefficient(fields[k + 1]) : limit(fields[k + 1]);
       const auto [lower, upper] = row_bounds(row);
       if (row.type != 'n' && (lower == infinity || upper == -infinity)) {
         fail(fmt::format("the row {} is required to be infinite", quote(row.name)));
@@ -254,7 +230,7 @@ class MpsReader {
       fail(fmt::format("unknown bound type {}", quote(fields[0])));
     }
     if (has_set && !is_first_set(fields[1])) return;
-    Column& column = columns_[find_column(rest[0])];
+    MpsColumn& column = model_.columns[find_column(rest[0])];
     const double value = valued ? limit(rest.size() == 2 ? rest[1] : "") : 0;
     if (type == "lo" || type == "fx") column.lower = value;
     if (type == "up" || type == "fx") column.upper = value;
@@ -271,70 +247,24 @@ class MpsReader {
     for (std::size_t k = 1; k < fields.size(); k += 2) {
       const Entry entry{row, find_column(fields[k]), coefficient(fields[k + 1])};
       if (cards_.section() == MpsSection::triangle) {
-        quadratic_.add_mirrored(entry, cards_.line());
+        model_.quadratic.add_mirrored(entry, cards_.line());
       } else {
-        quadratic_.add(entry, cards_.line());
+        model_.quadratic.add(entry, cards_.line());
       }
     }
-  }
-
-  void finish_columns() {
-    for (const Column& column : columns_) {
-      const bool unbounded_below = !column.lower && column.upper < 0;
-      if (unbounded_below) {
-        note("a negative upper bound with no lower bound makes the lower bound -infinity",
-             column.name);
-      }
-      data_.variable_names.push_back(input_.to_utf8(column.name, notes_));
-      data_.linear.push_back(column.cost.value_or(0));
-      data_.lower.push_back(column.lower.value_or(unbounded_below ? -infinity : 0));
-      data_.upper.push_back(column.upper);
-    }
-  }
-
-  void finish_rows() {
-    if (objective_ >= 0) data_.constant = 0.0 - rows_[objective_].rhs.value_or(0);
-    for (const Row& row : rows_) {
-      if (row.type == 'n') continue;
-      const auto [lower, upper] = row_bounds(row);
-      data_.row_names.push_back(input_.to_utf8(row.name, notes_));
-      data_.row_lower.push_back(lower);
-      data_.row_upper.push_back(upper);
-    }
-  }
-
-  void finish_matrices() {
-    const Index size = std::ssize(columns_);
-    data_.constraints =
-        constraints_.build(input_, constraint_count_, size, [&](const Entry& entry) {
-          return fmt::format("the entry of column {} in row {} is repeated",
-                             quote(columns_[entry.column].name), quote(data_.row_names[entry.row]));
-        });
-    if (quadratic_.empty()) return;
-    data_.quadratic = quadratic_.build(input_, size, size, [&](const Entry& entry) {
-      return fmt::format(
-          "the entry of Q for {} and {} is repeated; QUADOBJ lists one triangle, QMATRIX both",
-          quote(columns_[entry.row].name), quote(columns_[entry.column].name));
-    });
   }
 
   const Input& input_;
   MpsCards cards_;
-  std::vector<Row> rows_;
-  std::vector<Column> columns_;
   std::unordered_map<std::string_view, Index> row_places_;
   std::unordered_map<std::string_view, Index> column_places_;
   std::map<MpsSection, std::string_view> first_sets_;
-  EntryList constraints_;
-  EntryList quadratic_;
   std::string_view objective_name_;
-  Index objective_ = -1;
-  Index constraint_count_ = 0;
   Index column_ = 0;
   std::size_t marker_line_ = 0;  ///< Of the open integer marker, if there is one.
   std::vector<std::string_view> noted_;
   Notes notes_;
-  QuadraticProgramData data_;
+  MpsModel model_;
 };
 
 QuadraticProgramData read_either_form(const Input& input, Notes& notes) {

@@ -8,7 +8,6 @@
 #include <cerrno>
 #include <cstdio>
 #include <filesystem>
-#include <fstream>
 #include <random>
 #include <system_error>
 #include <utility>
@@ -113,21 +112,9 @@ void OutputFile::write(std::string_view bytes) {
   }
 }
 
-const std::string& OutputFile::temporary_path() {
-  if (temporary_.empty()) {
-    std::error_code ignored;
-    const int spool = create_beside(fs::temp_directory_path(ignored) / "arpdc", 0600, temporary_);
-    if (spool < 0) fail_to_write(path_, errno);
-    close(spool);
-  }
-  return temporary_;
-}
-
 void OutputFile::commit() {
   flush();
-  if (destination_.empty()) {
-    if (!temporary_.empty()) send_temporary();
-  } else if (fsync(descriptor_) != 0 && errno != EINVAL) {
+  if (!destination_.empty() && fsync(descriptor_) != 0 && errno != EINVAL) {
     fail_to_write(path_, errno);
   }
   if (close(std::exchange(descriptor_, -1)) != 0) fail_to_write(path_, errno);
@@ -155,16 +142,6 @@ void OutputFile::send(std::string_view bytes) {
   // Sets the disk to work now, so that commit() has little left to wait for.
   sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
 #endif
-}
-
-void OutputFile::send_temporary() {
-  std::ifstream source(temporary_, std::ios::binary);
-  std::string block(buffer_bytes, '\0');
-  while (source) {
-    source.read(block.data(), buffer_bytes);
-    send(std::string_view(block).substr(0, source.gcount()));
-  }
-  if (!source.eof()) fail_to_write(path_, EIO);
 }
 
 void check_writable(const std::string& path) {

@@ -18,10 +18,6 @@ class OutputFile {
 
   void write(std::string_view bytes);
 
-  /// For a library that writes by name, in place of write(): an empty regular file, whose content
-  /// commit() moves to the destination. The library must have closed it by then.
-  const std::string& temporary_path();
-
   void commit();
 
  private:
@@ -29,7 +25,6 @@ class OutputFile {
 
   void flush();
   void send(std::string_view bytes);
-  void send_temporary();
 
   std::string path_;
   std::string destination_;  ///< With links followed; empty when writing directly.

@@ -20,4 +20,7 @@ PortfolioData read_portfolio(const Input& input, SeriesKind kind, const TableOpt
 PortfolioData read_mean_and_covariance(const Input& mean, const Input& covariance,
                                        const TableOptions& options, Notes& notes);
 
+/// Whether the input has the look of something that read_portfolio() reads.
+bool is_portfolio(const Input& input);
+
 }  // namespace arpdc::io

@@ -131,4 +131,17 @@ bool Lines::next_skipping(char comment) {
   return false;
 }
 
+std::string_view first_word(std::string_view text) {
+  Lines lines(text);
+  lines.next();
+  std::string_view line = lines.text();
+  return take_word(line);
+}
+
+double finite_at(const Input& input, const Lines& lines, std::string_view word) {
+  const auto value = to_finite(word);
+  if (!value) input.fail(lines.number(), number_fault(word));
+  return *value;
+}
+
 }  // namespace arpdc::io

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "arpdc/matrix.hpp"
+#include "io/input.hpp"
 
 namespace arpdc::io {
 
@@ -66,5 +67,11 @@ class Lines {
   std::string_view line_;
   std::size_t number_ = 0;
 };
+
+/// The first word of the first line that has one.
+std::string_view first_word(std::string_view text);
+
+/// `word` as a finite number, or else a failure at the current line.
+double finite_at(const Input& input, const Lines& lines, std::string_view word);
 
 }  // namespace arpdc::io

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "io/table_options.hpp"
+
+namespace arpdc::io {
+
+/// A number that grows with the date and time in `cell`; good for ordering only. `order` says how
+/// to read 01/02/2024, and must not be `detect`.
+std::optional<double> date_key(std::string_view cell, DateOrder order);
+
+/// Whether the cell is a date in either order. Bare numbers are not.
+bool is_date(std::string_view cell);
+
+/// Whether a bare number could be a date: 20240131, 202401 or a spreadsheet's day count.
+bool is_date_number(std::string_view cell);
+
+}  // namespace arpdc::io

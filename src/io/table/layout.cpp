@@ -1,0 +1,278 @@
+#include "io/table/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <string>
+
+#include "io/table/cells.hpp"
+#include "io/text.hpp"
+
+namespace arpdc::io {
+namespace {
+
+constexpr std::size_t records_sampled = 200;
+
+bool is_value(CellKind kind) { return kind == CellKind::number || kind == CellKind::date; }
+
+/// What a record holds in the columns where the data has numbers or dates.
+struct Content {
+  std::size_t values = 0;
+  std::size_t missing = 0;
+  std::size_t words = 0;
+
+  bool is_heading() const { return words > values + missing || values + missing == 0; }
+};
+
+class LayoutFinder {
+ public:
+  LayoutFinder(const Input& input, const Records& records, std::optional<bool> header,
+               const TableHints& hints, Notes& notes)
+      : input_(input),
+        records_(records),
+        list_(records.list),
+        wanted_(header),
+        hints_(hints),
+        notes_(notes) {}
+
+  Layout find() {
+    find_value_columns();
+    std::size_t begin = find_body();
+    const std::optional<std::size_t> header = find_header(begin);
+    if (header) begin = std::max(begin, *header + 1);
+    const std::size_t end = find_footer(begin);
+    for (std::size_t k = begin; k < end; ++k) {
+      if (!is_remark(list_[k])) layout_.body.push_back(list_[k]);
+    }
+    if (layout_.body.empty()) input_.fail("the table has no rows of numbers");
+    for (const Record& record : layout_.body) {
+      if (record.count == count_) layout_.width = std::max(layout_.width, record.used);
+    }
+    const bool named = header && adopt_header(list_[*header], *header + 1 == begin);
+    check_widths();
+    note_skipped(0, begin, named ? header : std::nullopt, "above");
+    note_skipped(end, list_.size(), std::nullopt, "below");
+    return std::move(layout_);
+  }
+
+ private:
+  /// Learns the usual number of cells, and the columns of values, from the later sampled records.
+  void find_value_columns() {
+    std::vector<const Record*> sample;
+    for (std::size_t k = 0; k < list_.size() && sample.size() < records_sampled; ++k) {
+      const auto holds_value = [](std::string_view cell) { return is_value(kind_of(cell)); };
+      if (!list_[k].comment && std::ranges::any_of(records_.of(list_[k]), holds_value)) {
+        sample.push_back(&list_[k]);
+      }
+    }
+    if (sample.empty()) input_.fail("the table has no rows of numbers");
+    std::map<std::size_t, std::size_t> counts;
+    for (const Record* record : sample) ++counts[record->count];
+    count_ = counts.begin()->first;
+    for (const auto& [count, times] : counts) count_ = times >= counts[count_] ? count : count_;
+
+    std::erase_if(sample, [&](const Record* record) { return record->count != count_; });
+    std::vector<Index> votes(count_, 0);
+    for (std::size_t k = sample.size() / 2; k < sample.size(); ++k) {
+      for (std::size_t column = 0; column < count_; ++column) {
+        const CellKind kind = kind_of(records_.of(*sample[k])[column]);
+        votes[column] += (is_value(kind) ? 2 : 0) - (kind == CellKind::text ? 1 : 0);
+      }
+    }
+    for (const Index vote : votes) value_columns_.push_back(vote > 0);
+    value_count_ = std::ranges::count(value_columns_, true);
+  }
+
+  Content content_of(const Record& record) const {
+    Content content;
+    for (std::size_t column = 0; column < record.used; ++column) {
+      const CellKind kind = kind_of(records_.of(record)[column]);
+      if (record.count == count_ && !value_columns_[column]) continue;
+      content.values += is_value(kind) ? 1 : 0;
+      content.missing += kind == CellKind::missing ? 1 : 0;
+      content.words += kind == CellKind::text ? 1 : 0;
+    }
+    return content;
+  }
+
+  /// The data starts after the last heading that precedes a row well filled with values.
+  std::size_t find_body() const {
+    std::size_t begin = 0;
+    for (std::size_t k = 0; k < list_.size(); ++k) {
+      const Record& record = list_[k];
+      const Content content = content_of(record);
+      const bool worded = content.words > 0 && record.count != count_ && begin == k;
+      if (is_remark(record) && begin < k) continue;
+      if (record.comment || content.is_heading() || worded) {
+        begin = k + 1;
+      } else if (2 * content.values > value_count_ && content.words == 0) {
+        break;
+      }
+    }
+    return begin;
+  }
+
+  /// Whether a record that looks like data is rather a header of numeric names.
+  bool has_numeric_names(const Record& record) const {
+    const auto cells = records_.of(record);
+    const bool corner = kind_of(cells[0]) == CellKind::text && value_columns_[0];
+    if (corner && &record != &list_.back() &&
+        kind_of(records_.of(*(&record + 1))[0]) == CellKind::date) {
+      return true;
+    }
+    // pandas names columns 0, 1, 2 and so on, after an empty corner if it writes its index.
+    const std::size_t first = cells[0].empty() ? 1 : 0;
+    for (std::size_t k = first; k < cells.size(); ++k) {
+      if (cells[k] != std::to_string(k - first)) return false;
+    }
+    const auto has_point = [](std::string_view cell) { return cell.find('.') != cell.npos; };
+    if (first == 0 && cells.size() > 3 && &record != &list_.back() &&
+        std::ranges::all_of(records_.of(*(&record + 1)), has_point)) {
+      input_.fail(record.line,
+                  "0, 1, 2, ... could be column names or data; give --header yes or --header no");
+    }
+    return first == 1;
+  }
+
+  /// How many different names a record offers. Units in brackets are not names.
+  std::size_t name_count(const Record& record) const {
+    std::set<std::string_view> names;
+    for (const std::string_view cell : records_.of(record)) {
+      if (!cell.empty() && !cell.starts_with('(') && !cell.starts_with('[')) names.insert(cell);
+    }
+    return names.size();
+  }
+
+  std::optional<std::size_t> find_header(std::size_t begin) const {
+    if (wanted_ == false || begin == list_.size()) return std::nullopt;
+    const auto is_hint = [&](std::string_view cell) { return same_word(cell, hints_.name); };
+    for (std::size_t k = begin + 1; k-- > 0 && !hints_.name.empty();) {
+      const bool fits = list_[k].used + 1 >= list_[begin].used && list_[k].used <= count_;
+      if (fits && std::ranges::any_of(records_.of(list_[k]), is_hint)) return k;
+    }
+    std::optional<std::size_t> best;
+    std::size_t most_names = 0;
+    for (std::size_t k = 0; k < begin; ++k) {
+      const Record& record = list_[k];
+      const bool fits = record.used <= count_ && record.count + 1 >= list_[begin].used;
+      const std::size_t names = name_count(record);
+      if (!fits || 2 * names < value_count_ || (record.comment && record.count < count_)) continue;
+      // Of two rows that are as good, the upper is a title if a gap follows it, and else the lower
+      // holds units.
+      const bool after_gap = best && list_[*best].line + 1 < record.line;
+      if (names > most_names || (names == most_names && (after_gap || count_ == 1))) best = k;
+      most_names = std::max(most_names, names);
+    }
+    if (best && most_names > 1) return best;
+    if (wanted_ == true) return best.value_or(begin);
+    if (has_numeric_names(list_[begin])) return begin;
+    if (count_ > 2 || !best) return begin == 0 ? std::nullopt : std::optional(begin - 1);
+    return list_[*best].used == list_[begin].used ? best : std::nullopt;
+  }
+
+  /// A comment, unless it has the shape of a row, whose first cell may be an id such as #12.
+  bool is_remark(const Record& record) const {
+    return record.comment &&
+           (record.count != count_ || value_columns_[0] || content_of(record).is_heading());
+  }
+
+  std::size_t find_footer(std::size_t begin) const {
+    const auto names_total = [](std::string_view cell) {
+      return is_one_of(cell, {"total", "totals", "total:", "grand total", "sum", "average"});
+    };
+    std::size_t end = list_.size();
+    for (; end > begin + 1; --end) {
+      const Record& record = list_[end - 1];
+      const auto cells = records_.of(record);
+      const bool totals = !hints_.vector && std::ranges::any_of(cells, names_total);
+      const bool sentence = records_.delimiter == ' ' || cells[0].find(' ') != cells[0].npos;
+      const Content content = content_of(record);
+      const bool footnote = count_ > 1 && sentence &&
+                            is_letter(cells[0].empty() ? ' ' : cells[0][0]) &&
+                            content.values == 0 && content.missing == 0 && record.used != count_;
+      if (!totals && !footnote && !is_remark(record)) break;
+    }
+    return end;
+  }
+
+  /// Takes the record's names, or returns false if it is only a title.
+  bool adopt_header(const Record& record, bool adjoins_body) {
+    const auto cells = records_.of(record);
+    const std::size_t width = layout_.width;
+    const bool sure =
+        wanted_ == true || (!record.comment && records_.delimiter != ' ' && record.used > 1);
+    if (record.count + 1 == width && width > 1 && has_row_names()) {
+      layout_.header.emplace_back();  // R leaves out the corner
+    } else if (record.used > count_ || record.count < width) {
+      if (!sure || !adjoins_body) return false;
+      input_.fail(record.line, fmt::format("the header has {} cells but the rows have {}{}",
+                                           record.count, count_, comma_advice()));
+    } else if (wanted_ != true && record.used == 1 && width > 1) {
+      return false;
+    }
+    layout_.width = std::max(width, record.used);
+    layout_.header.insert(layout_.header.end(), cells.begin(), cells.end());
+    layout_.header.resize(layout_.width);
+    return true;
+  }
+
+  bool has_row_names() const {
+    const std::string_view first = records_.of(layout_.body.front())[0];
+    const std::string_view last = records_.of(layout_.body.back())[0];
+    const bool counts = first == "1" && last == std::to_string(layout_.body.size());
+    return counts ? layout_.width > 2 : kind_of(first) != CellKind::number && layout_.width > 1;
+  }
+
+  std::string_view comma_advice() const {
+    return records_.delimiter == ',' ? "; if the commas are decimal marks, give --decimal comma"
+                                     : "";
+  }
+
+  void check_widths() {
+    if (layout_.width == 0) layout_.width = count_;
+    for (const Record& record : layout_.body) {
+      if (record.count >= layout_.width && record.used <= layout_.width) continue;
+      input_.fail(record.line,
+                  fmt::format("the row has {} cells but the table has {} columns{}", record.count,
+                              layout_.width, layout_.width <= 2 ? comma_advice() : ""));
+    }
+  }
+
+  void note_skipped(std::size_t begin, std::size_t end, std::optional<std::size_t> header,
+                    std::string_view where) const {
+    std::size_t count = 0;
+    const Record* first = nullptr;
+    for (std::size_t k = begin; k < end; ++k) {
+      if (k == header || list_[k].comment) continue;
+      if (count++ == 0) first = &list_[k];
+    }
+    if (first == nullptr) return;
+    const auto cells = records_.of(*first);
+    const auto text = *std::ranges::find_if_not(cells, &std::string_view::empty);
+    notes_.push_back(fmt::format("{}: skipped {} line{} {} the data, from line {} ({})",
+                                 input_.name(), count, count == 1 ? "" : "s", where, first->line,
+                                 quote(text)));
+  }
+
+  const Input& input_;
+  const Records& records_;
+  const std::vector<Record>& list_;
+  std::optional<bool> wanted_;
+  const TableHints& hints_;
+  Notes& notes_;
+  std::size_t count_ = 0;  ///< The usual number of cells in a row of data.
+  std::vector<bool> value_columns_;
+  std::size_t value_count_ = 0;
+  Layout layout_;
+};
+
+}  // namespace
+
+Layout find_layout(const Input& input, const Records& records, std::optional<bool> header,
+                   const TableHints& hints, Notes& notes) {
+  return LayoutFinder(input, records, header, hints, notes).find();
+}
+
+}  // namespace arpdc::io

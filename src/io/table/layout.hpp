@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "io/input.hpp"
+#include "io/table/records.hpp"
+
+namespace arpdc::io {
+
+/// What the caller knows about a table before reading it.
+struct TableHints {
+  bool vector = false;    ///< It holds one row or one column of values.
+  std::string_view name;  ///< It has a header with this name in it.
+};
+
+/// Where the header and the data lie among the records.
+struct Layout {
+  std::vector<std::string_view> header;  ///< Empty, or one name for each column.
+  std::vector<Record> body;              ///< Not empty, and each has at least `width` cells.
+  std::size_t width = 0;
+};
+
+/// Passes over titles, units, comments, totals and footnotes, with a note, and refuses ragged rows.
+Layout find_layout(const Input& input, const Records& records, std::optional<bool> header,
+                   const TableHints& hints, Notes& notes);
+
+}  // namespace arpdc::io

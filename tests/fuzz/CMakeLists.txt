@@ -1,0 +1,30 @@
+# The libFuzzer targets. A project of its own, built with clang from the readers' sources alone.
+cmake_minimum_required(VERSION 3.22)
+project(arpdc_fuzz LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+foreach(package ZLIB BZip2 LibLZMA Iconv FastFloat fmt)
+  find_package(${package} REQUIRED)
+endforeach()
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined
+                    -fno-sanitize-recover=all)
+add_compile_definitions(ARPDC_SANITIZED _GLIBCXX_ASSERTIONS)
+add_link_options(-fsanitize=fuzzer,address,undefined)
+
+set(root ${CMAKE_CURRENT_SOURCE_DIR}/../..)
+file(GLOB sources CONFIGURE_DEPENDS ${root}/src/io/*.cpp ${root}/src/io/table/*.cpp)
+add_library(readers STATIC ${sources}
+  ${root}/src/kernels/buffer.cpp ${root}/src/kernels/matrix.cpp ${root}/src/parallel/team.cpp)
+target_include_directories(readers PUBLIC ${root}/include ${root}/src)
+target_link_libraries(readers PUBLIC ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA Iconv::Iconv
+                      FastFloat::fast_float fmt::fmt OpenMP::OpenMP_CXX)
+
+file(GLOB targets CONFIGURE_DEPENDS *_fuzzer.cpp)
+foreach(source ${targets})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE readers)
+endforeach()
