@@ -60,6 +60,7 @@ void add_flag(CLI::App& parser, const Flag& flag, Request& request) {
     try {
       for (const std::string& value : values) {
         if (value.empty()) throw InputError("the value is empty");
+        if (value.starts_with("--")) throw InputError(fmt::format("no value before {}", value));
         flag.store(value);
       }
     } catch (const InputError& error) {

@@ -1,0 +1,78 @@
+"""The default options against published optima. Skipped without --data-dir."""
+
+import csv
+import lzma
+import os
+import subprocess
+
+import numpy as np
+import pytest
+from pytest import approx
+
+SANITIZED = bool(os.environ.get("ARPDC_SANITIZED"))
+
+
+def optima(folder):
+    """The rows of a folder's table; a sanitized build takes the small files only."""
+    with open(folder / "optima.tsv", newline="") as file:
+        rows = [
+            row | {"file": folder / row["file"]} for row in csv.DictReader(file, delimiter="\t")
+        ]
+    rows = [row for row in rows if not SANITIZED or row["file"].stat().st_size < 100_000]
+    assert rows
+    return rows
+
+
+def test_every_svm_optimum_and_liblinears_labels(cli, data_dir):
+    for row in optima(data_dir / "svm"):
+        path = row["file"]
+        result = cli.json(f"svm -c {row['C']} --model model", path)
+        assert result["objective"] == approx(float(row["objective"]), rel=1e-4), row
+        # liblinear-predict reads plain, tidy text only.
+        text = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
+        lines = [line for line in text.splitlines() if line.strip()][:3000]
+        (cli.folder / "test").write_bytes(b"\n".join(lines) + b"\n")
+        cli.run("predict model test --labels ours")
+        subprocess.run(["liblinear-predict", "-q", "test", "model", "theirs"], check=True)
+        assert np.array_equal(np.loadtxt("ours"), np.loadtxt("theirs")), row
+
+
+@pytest.mark.parametrize(("name", "least"), [("dna.scale", 0.9), ("a1a", 0.83)])
+def test_a_model_predicts_its_test_set(cli, data_dir, name, least):
+    cli.run("svm --model model", data_dir / "svm" / name)
+    assert cli.json("predict model", data_dir / "svm" / f"{name}.t")["accuracy"] > least
+
+
+@pytest.mark.parametrize("number", [1] if SANITIZED else [1, 2, 5])
+def test_the_or_library_frontiers(cli, data_dir, number):
+    folder = data_dir / "portfolio"
+    cli.run("convert --fully-invested -o p.h5", folder / f"port{number}.txt")
+    published = np.loadtxt(folder / f"portef{number}.txt")
+    for level, variance in published[np.linspace(0, len(published) - 1, 50).astype(int)]:
+        assert cli.json(f"solve p.h5 --min-return {level}")["variance"] == approx(variance, 1e-5)
+
+    points = cli.json("solve p.h5 --frontier 50")["stages"]
+    levels = [point["expected_return"] for point in points]
+    variances = np.interp(levels, published[::-1, 0], published[::-1, 1])
+    assert [point["variance"] for point in points] == approx(variances, rel=1e-5)
+
+
+def test_the_regression_optima(cli, data_dir):
+    for row in optima(data_dir / "regression"):
+        flags = f"--response {row['response']} --alpha {row['alpha']}"
+        flags += " --zero-sum" if row["zero_sum"] == "yes" else ""
+        result = cli.json(f"lasso {flags}", row["file"])
+        assert result["objective"] == approx(float(row["objective"]), rel=1e-6), row
+        assert result["nonzeros"] == int(row["nonzeros"]), row
+
+
+def test_the_linear_programs(cli, data_dir):
+    for row in optima(data_dir / "lp"):
+        optimum = float(row["objective"])
+        result = cli.json("qp", row["file"])
+        assert result["objective"] == approx(optimum, abs=1e-4 * (1 + abs(optimum))), row
+
+
+def test_daily_prices_say_how_empty_cells_were_treated(cli, data_dir):
+    result = cli.json("portfolio --fully-invested", data_dir / "portfolio" / "stock_prices.csv")
+    assert any("empty" in note for note in result["notes"])
