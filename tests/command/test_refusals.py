@@ -28,7 +28,7 @@ USAGE = {
     "svm two.txt --class-weight 2": "LABEL=WEIGHT",
     "svm two.txt --class-weight 9=2": "no sample of two.txt has the label 9",
     "svm missing.txt": "missing.txt",
-    "svm plan.qps": "plan.qps:1",
+    "svm plan.qps": "plan.qps: line 1",
     "predict two.txt two.txt": "two.txt",
     "bp A.csv": "needs a second file",
     "bp A.csv A.csv": "A.csv",
@@ -84,7 +84,7 @@ CONCAVE = b"NAME P\nROWS\n N c\nCOLUMNS\n x c 0\nQUADOBJ\n x x -2\nENDATA\n"
 @pytest.mark.parametrize(
     ("line", "content", "cause"),
     [
-        ("svm bad", b"1 1:1\n-1 1:nan\n", "bad:2: "),
+        ("svm bad", b"1 1:1\n-1 1:nan\n", "bad: line 2: "),
         ("svm bad", b"1 1:1\n1 1:2\n", "bad: has one class only"),
         ("svm bad", b"", "bad"),
         ("svm bad", gzip.compress(b"1 1:1\n-1 2:1\n" * 50, mtime=0)[:-12], "bad: "),
