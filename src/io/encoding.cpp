@@ -40,6 +40,19 @@ std::string_view convert(std::string_view bytes, const std::string& encoding, Pa
   return {source, left};
 }
 
+/// Each byte of Windows-1252 in UTF-8. Its five unassigned bytes are read as in ISO-8859-1.
+std::array<std::string, 256> windows_letters() {
+  std::array<std::string, 256> letters;
+  for (std::size_t code = 0; code < letters.size(); ++code) {
+    const auto byte = static_cast<char>(code);
+    Pages letter;
+    if (!convert({&byte, 1}, "WINDOWS-1252", letter).empty())
+      convert({&byte, 1}, "ISO-8859-1", letter);
+    letters[code] = letter.view();
+  }
+  return letters;
+}
+
 /// The name of UTF-16 or UTF-32 if a mark or the pattern of zero bytes shows it, or else empty.
 std::string wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -114,12 +127,10 @@ bool is_utf8(std::string_view text) {
 
 std::string as_utf8(std::string_view text) {
   if (is_utf8(text)) return std::string(text);
-  Pages result;
-  while (!(text = convert(text, "WINDOWS-1252", result)).empty()) {
-    convert(text.substr(0, 1), "ISO-8859-1", result);  // one of the five unassigned bytes
-    text.remove_prefix(1);
-  }
-  return std::string(result.view());
+  static const std::array<std::string, 256> letters = windows_letters();
+  std::string result;
+  for (const char byte : text) result += letters[static_cast<unsigned char>(byte)];
+  return result;
 }
 
 }  // namespace arpdc::io

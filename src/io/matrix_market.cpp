@@ -163,7 +163,10 @@ class MatrixMarketReader {
 }  // namespace
 
 bool is_matrix_market(std::string_view text) {
-  return is_one_of(first_word(text), {"%%MatrixMarket", "%MatrixMarket"});
+  // A damaged banner must be refused here, or the entries would pass for a table.
+  constexpr std::size_t banner_start = 32;
+  return lower_case(first_word(text).substr(0, banner_start)).find("%matrixmarket") !=
+         std::string::npos;
 }
 
 Matrix read_matrix_market(const Input& input) { return MatrixMarketReader(input).read(); }

@@ -275,8 +275,11 @@ QuadraticProgramData read_either_form(const Input& input, Notes& notes) {
     try {
       return MpsReader(input, true).read(notes);
     } catch (const MpsFault& fixed) {
-      const MpsFault& fault = fixed.line > free.line && !fixed.misaligned ? fixed : free;
-      input.fail(fault.line, fault.cause);
+      if (fixed.line <= free.line) input.fail(free.line, free.cause);
+      if (!fixed.misaligned) input.fail(fixed.line, fixed.cause);
+      input.fail(free.line,
+                 fmt::format("{}; names may hold spaces in fixed form, but on line {} {}",
+                             free.cause, fixed.line, fixed.cause));
     }
   }
 }

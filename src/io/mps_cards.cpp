@@ -95,7 +95,7 @@ void MpsCards::split_fixed() {
     gap = end;
   }
   if (!aligned || fields_.empty() || !part(gap, sequence_numbers).empty()) {
-    throw MpsFault{lines_.number(), "a field lies outside the columns of fixed MPS", true};
+    throw MpsFault{lines_.number(), "a field lies outside its columns", true};
   }
 }
 

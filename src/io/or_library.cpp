@@ -29,7 +29,10 @@ bool is_or_library(std::string_view text) {
   if (!lines.next() || !to_count(trim(lines.text())) || !lines.next()) return false;
   std::vector<std::string_view> words;
   split_words(lines.text(), words);
-  return words.size() == 2 && to_number(words[0]) && to_number(words[1]);
+  const auto is_value = [](std::string_view word) {
+    return to_number(word) || is_digit(word.back());
+  };
+  return words.size() == 2 && std::ranges::all_of(words, is_value);
 }
 
 PortfolioData read_or_library(const Input& input) {

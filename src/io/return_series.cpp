@@ -41,8 +41,8 @@ struct Behaviour {
   std::optional<SeriesKind> verdict() const {
     const bool steady = relative_change <= (largest < 1 ? 0.1 : 0.3) * steps;
     if (not_positive > 0) {
-      // A few zeros among large values are more likely bad prices than returns.
-      if (not_positive >= 0.2 * count || largest < 1) return SeriesKind::returns;
+      // A few zeros among large, steady values are more likely bad prices than returns.
+      if (not_positive >= 0.2 * count || largest < 1 || !steady) return SeriesKind::returns;
     } else if (steady && crossings <= 0.2 * steps) {
       return SeriesKind::prices;
     }
@@ -70,7 +70,7 @@ class SeriesReader {
     if (detected) kind = detect_kind();
     const bool prices = kind == SeriesKind::prices;
     if (prices) turn_into_returns();
-    if (prices && !dates_) table_.note("no dates were found, so the first row is taken as oldest");
+    if (prices && !dates_) assume_oldest_first();
 
     std::vector<std::size_t> complete;
     for (std::size_t k = 0; k < rows_.size(); ++k) {
@@ -128,9 +128,25 @@ class SeriesReader {
     if (!dates_ && !names.empty() && is_date(names.front()) && is_date(names.back())) {
       input.fail("the dates run across the table; give one row for each date");
     }
+    for (const Index column : table_.columns_of({ColumnKind::text})) {
+      if (dates_ || index.find(table_.text(table_.rows() - 1, column)) < 0) continue;
+      input.fail(
+          "this looks like a covariance; it needs a column called 'mean', or a file of means");
+    }
     for (const std::string& name : names) {
       if (index.find(name) < 0) input.fail(fmt::format("the asset {} is repeated", quote(name)));
     }
+  }
+
+  void assume_oldest_first() const {
+    for (const Index column : table_.columns_of({ColumnKind::text})) {
+      if (!is_one_of(table_.column(column).name, {"date", "dates", "datum", "fecha"})) continue;
+      Index row = 0;
+      while (is_date(table_.cell(row, column))) ++row;
+      table_.fail(row, column,
+                  quote(table_.cell(row, column)) + " is not a date; write 2024-01-31");
+    }
+    table_.note("no dates were found, so the first row is taken as oldest");
   }
 
   /// A date with no values at all is a holiday, which the next return spans.
@@ -138,7 +154,8 @@ class SeriesReader {
     const std::size_t dropped = std::erase_if(rows_, [&](Index row) {
       return std::ranges::all_of(assets_, [&](Index k) { return is_absent(table_.cell(row, k)); });
     });
-    if (dropped > 0) table_.note(fmt::format("{} rows of empty cells were left out", dropped));
+    if (dropped > 0)
+      table_.note(fmt::format("rows with only empty cells were left out: {}", dropped));
   }
 
   /// NaN passes for empty only before the first value and after the last, where programs write it

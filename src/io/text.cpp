@@ -67,7 +67,9 @@ std::string quote(std::string_view text) {
     const auto code = static_cast<unsigned char>(letter);
     result += code < 0x20 || code == 0x7F ? fmt::format("\\x{:02x}", code) : std::string(1, letter);
   }
-  return result + (size < text.size() ? "...'" : "'");
+  const bool hidden_space = result.find("\u00A0") != std::string::npos;
+  return result + (size < text.size() ? "...'" : "'") +
+         (hidden_space ? " (with no-break spaces)" : "");
 }
 
 std::optional<double> to_number(std::string_view word) {

@@ -13,11 +13,10 @@ namespace {
 
 constexpr std::size_t longest_number = 400;
 
-void replace_all(std::string& text, std::string_view old, std::string_view with) {
-  for (std::size_t place = text.find(old); place != std::string::npos;
-       place = text.find(old, place)) {
-    text.replace(place, old.size(), with);
-    place += with.size();
+void replace_all(std::string& text, std::string_view old, char with) {
+  for (std::size_t place = text.find(old); place != std::string::npos; place = text.find(old)) {
+    text[place] = with;
+    text.erase(place + 1, old.size() - 1);
   }
 }
 
@@ -60,10 +59,10 @@ std::optional<std::string> plain_digits(std::string_view text, DecimalMark mark)
 std::optional<double> decorated_number(std::string_view cell, DecimalMark mark) {
   std::string plain = as_utf8(cell);
   if (std::ranges::any_of(plain, [](char letter) { return (letter & 0x80) != 0; })) {
-    for (const char* space : {"\u00A0", "\u202F", "\u2009"}) replace_all(plain, space, " ");
-    for (const char* minus : {"\u2212", "\u2013"}) replace_all(plain, minus, "-");
-    for (const char* currency : {"\u20AC", "\u00A3", "\u00A5"}) replace_all(plain, currency, "$");
-    replace_all(plain, "\u2019", "'");
+    for (const char* space : {"\u00A0", "\u202F", "\u2009"}) replace_all(plain, space, ' ');
+    for (const char* minus : {"\u2212", "\u2013"}) replace_all(plain, minus, '-');
+    for (const char* currency : {"\u20AC", "\u00A3", "\u00A5"}) replace_all(plain, currency, '$');
+    replace_all(plain, "\u2019", '\'');
   }
   std::string_view text = trim(plain);
   remove_either_end(text, "$");
@@ -114,12 +113,13 @@ CellKind kind_of(std::string_view cell) {
 }
 
 bool resembles_amount(std::string_view cell) {
+  if (cell >= "\uFF10" && cell < "\uFF1A") return true;  // it starts with a full-width digit
   const std::size_t digit = cell.find_first_of("0123456789");
   if (digit == std::string_view::npos) return false;
   const std::size_t end = cell.find_first_not_of("0123456789", digit);
   if (end == std::string_view::npos || end + 1 == cell.size()) return false;
   const bool fraction = (cell[end] == '.' || cell[end] == ',') && is_digit(cell[end + 1]);
-  const bool opens = digit == 0 || !is_letter(cell[digit - 1]);
+  const bool opens = digit == 0 || cell[digit - 1] == ' ' || !is_letter(cell[0]);
   return opens && (fraction || (digit == 0 && cell[end] == ' '));
 }
 

@@ -23,7 +23,10 @@ struct Content {
   std::size_t missing = 0;
   std::size_t words = 0;
 
-  bool is_heading() const { return words > values + missing || values + missing == 0; }
+  /// A row of units may have dashes, which count as missing, beside its words.
+  bool is_heading() const {
+    return values == 0 ? words > 0 || missing == 0 : words > values + missing;
+  }
 };
 
 class LayoutFinder {
@@ -88,8 +91,13 @@ class LayoutFinder {
   Content content_of(const Record& record) const {
     Content content;
     for (std::size_t column = 0; column < record.used; ++column) {
-      const CellKind kind = kind_of(records_.of(record)[column]);
       if (record.count == count_ && !value_columns_[column]) continue;
+      const std::string_view cell = records_.of(record)[column];
+      CellKind kind = kind_of(cell);
+      // With no neighbours to show that it is data, a misspelled number could pass for a heading.
+      if (count_ == 1 && kind == CellKind::text && (resembles_amount(cell) || is_digit(cell[0]))) {
+        kind = CellKind::missing;
+      }
       content.values += is_value(kind) ? 1 : 0;
       content.missing += kind == CellKind::missing ? 1 : 0;
       content.words += kind == CellKind::text ? 1 : 0;
@@ -100,13 +108,16 @@ class LayoutFinder {
   /// The data starts after the last heading that precedes a row well filled with values.
   std::size_t find_body() const {
     std::size_t begin = 0;
+    bool named = false;  // below a full row of names, a row with any value is data, however bad
     for (std::size_t k = 0; k < list_.size(); ++k) {
       const Record& record = list_[k];
       const Content content = content_of(record);
       const bool worded = content.words > 0 && record.count != count_ && begin == k;
       if (is_remark(record) && begin < k) continue;
-      if (record.comment || content.is_heading() || worded) {
+      if (record.comment || ((content.is_heading() || worded) && (content.values == 0 || !named))) {
         begin = k + 1;
+        named =
+            named || (!record.comment && record.count == count_ && content.words == value_count_);
       } else if (2 * content.values > value_count_ && content.words == 0) {
         break;
       }
@@ -117,19 +128,19 @@ class LayoutFinder {
   /// Whether a record that looks like data is rather a header of numeric names.
   bool has_numeric_names(const Record& record) const {
     const auto cells = records_.of(record);
-    const bool corner = kind_of(cells[0]) == CellKind::text && value_columns_[0];
-    if (corner && &record != &list_.back() &&
-        kind_of(records_.of(*(&record + 1))[0]) == CellKind::date) {
-      return true;
-    }
+    if (&record == &list_.back()) return false;
+    const auto below = records_.of(*(&record + 1));
+    const bool tickers = kind_of(cells[0]) == CellKind::text && kind_of(below[0]) == CellKind::date;
+    const bool dates =
+        kind_of(cells.back()) == CellKind::date && kind_of(below.back()) == CellKind::number;
+    if (tickers || dates) return true;
     // pandas names columns 0, 1, 2 and so on, after an empty corner if it writes its index.
     const std::size_t first = cells[0].empty() ? 1 : 0;
     for (std::size_t k = first; k < cells.size(); ++k) {
       if (cells[k] != std::to_string(k - first)) return false;
     }
     const auto has_point = [](std::string_view cell) { return cell.find('.') != cell.npos; };
-    if (first == 0 && cells.size() > 3 && &record != &list_.back() &&
-        std::ranges::all_of(records_.of(*(&record + 1)), has_point)) {
+    if (first == 0 && cells.size() > 3 && std::ranges::all_of(below, has_point)) {
       input_.fail(record.line,
                   "0, 1, 2, ... could be column names or data; give --header yes or --header no");
     }
@@ -178,15 +189,21 @@ class LayoutFinder {
            (record.count != count_ || value_columns_[0] || content_of(record).is_heading());
   }
 
+  /// A word such as "total" marks a row of totals, unless it is a category that other rows have
+  /// too.
+  bool is_totals(const Record& record) const {
+    return std::ranges::any_of(records_.of(record), [&](std::string_view cell) {
+      return is_one_of(cell, {"total", "totals", "total:", "grand total", "sum", "average"}) &&
+             std::ranges::count(records_.cells, cell) == 1;
+    });
+  }
+
   std::size_t find_footer(std::size_t begin) const {
-    const auto names_total = [](std::string_view cell) {
-      return is_one_of(cell, {"total", "totals", "total:", "grand total", "sum", "average"});
-    };
     std::size_t end = list_.size();
     for (; end > begin + 1; --end) {
       const Record& record = list_[end - 1];
       const auto cells = records_.of(record);
-      const bool totals = !hints_.vector && std::ranges::any_of(cells, names_total);
+      const bool totals = !hints_.vector && is_totals(record);
       const bool sentence = records_.delimiter == ' ' || cells[0].find(' ') != cells[0].npos;
       const Content content = content_of(record);
       const bool footnote = count_ > 1 && sentence &&

@@ -56,7 +56,7 @@ bool is_comma_column(const Sample& sample, std::string_view text) {
   std::vector<double> wholes;
   for (Lines lines(text); lines.next_skipping('#');) {
     const std::string_view line = trim(lines.text());
-    const auto whole = to_finite(line.substr(0, line.find(',')));
+    const auto whole = cell_number(line.substr(0, line.find(',')), DecimalMark::comma);
     if (!whole && line.find(',') != std::string_view::npos) return false;  // a header of two names
     if (whole) wholes.push_back(*whole);
   }

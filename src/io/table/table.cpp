@@ -19,6 +19,11 @@ struct Tally {
   Index missing = 0;
 };
 
+bool is_whole(std::string_view cell) {
+  if (cell.ends_with(".0") || cell.ends_with(",0")) cell.remove_suffix(2);
+  return to_count(cell).has_value();
+}
+
 ColumnKind kind_of_column(const Tally& tally, std::string_view name, bool may_count) {
   if (tally.numbers + tally.dates + tally.words + tally.missing == 0) {
     return name.empty() ? ColumnKind::padding : ColumnKind::empty;
@@ -72,7 +77,7 @@ void Table::classify_columns() {
       const CellKind kind = kind_of(text);
       const bool amount = kind == CellKind::text && resembles_amount(text);
       tally.numbers += kind == CellKind::number || amount ? 1 : 0;
-      tally.whole += kind == CellKind::number && to_count(text) ? 1 : 0;
+      tally.whole += kind == CellKind::number && is_whole(text) ? 1 : 0;
       tally.dates += kind == CellKind::date ? 1 : 0;
       tally.words += kind == CellKind::text && !amount ? 1 : 0;
       tally.missing += kind == CellKind::missing ? 1 : 0;
