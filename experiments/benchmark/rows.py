@@ -47,9 +47,10 @@ def process(session: Session) -> Iterator[Line]:
 
 
 def libsvm(session: Session) -> Iterator[Line]:
-    for name, target in (("reuters-tfidf", 500), ("a9a", 100)):
+    # A run on text takes minutes, so that search starts at LIBSVM's default tolerance.
+    for name, loosest, target in (("reuters-tfidf", 1e-3, 500), ("a9a", 0.1, 100)):
         instance = session.instances.svm(name)
-        rival = session.peer(instance, peers.LIBSVM, ladder(0.1, 1e-5), limit=120)
+        rival = session.peer(instance, peers.LIBSVM, ladder(loosest, 1e-5), limit=120)
         ours, *rivals = session.race(instance, session.ours(instance), rival)
         yield Line(f"SVM solve, {instance.name}", ours, rivals, target)
 
