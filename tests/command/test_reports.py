@@ -121,7 +121,7 @@ def test_simulated_threads_are_labelled_everywhere(cli, small):
 
 def test_the_summary_is_short_and_quiet_is_silent(cli, small):
     result = cli.run("qp plan.qps")
-    assert re.match(r"status +optimal: ", result.out)
+    assert re.match(r"status +optimal", result.out)
     assert "pears 1.8, apples 0.4" in result.out
     assert result.out.count("\n") < 10
     quiet = cli.run("portfolio prices.csv --quiet")

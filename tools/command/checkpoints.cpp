@@ -68,8 +68,7 @@ bool Checkpoints::keep(const Checkpoint& checkpoint) {
     stages.insert(place, checkpoint);
   }
   unwritten_ = true;
-  // The solver calls once an interval by its own clock; the margin keeps ours from missing that.
-  return since_write_.seconds() >= 0.95 * interval_;
+  return since_write_.seconds() >= interval_;
 }
 
 void Checkpoints::write() {

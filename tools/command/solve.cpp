@@ -59,7 +59,10 @@ Outcome watch_solve(const Request& request, const ProblemData& data, Checkpoints
   try {
     return solve_problem(data, request.parameters, options);
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", source_name(request), with_flag_names(error.what())));
+    const std::string cause = with_flag_names(error.what());
+    const bool about_checkpoint = cause.starts_with("the checkpoint");
+    throw InputError(
+        fmt::format("{}: {}", about_checkpoint ? request.resume : source_name(request), cause));
   }
 }
 

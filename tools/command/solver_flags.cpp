@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 
 #include "flag_values.hpp"
@@ -9,7 +10,7 @@ namespace {
 FlagGroup solving_flags(Options& options) {
   const auto store_time_limit = [&options](const std::string& text) {
     options.time_limit = text == "inf" ? std::numeric_limits<double>::infinity()
-                                       : parse_number<double>(text, Range::nonnegative);
+                                       : parse_number<double>(text, Range::positive);
   };
   return {"Solving",
           {{"--tol", "T", "Relative accuracy; 0 runs to a limit [1e-4 for svm, else 1e-6]",
@@ -33,7 +34,8 @@ FlagGroup tuning_flags(Options& options) {
           {{"--gradient", "NAME", "auto, direct or cached", store_name(options.gradient)},
            {"--beta", "B", "The penalty; a given one is never adapted",
             store_number(options.penalty, Range::positive)},
-           {"--rho", "R", "The step of the multipliers", store_number(options.dual_step)},
+           {"--rho", "R", "The step of the multipliers",
+            store_number(options.dual_step, Range::positive)},
            {"--block-size", "N", "Variables in a block",
             store_number(options.block_size, Range::positive)},
            {"--weights", "NAME", "The proximal weights: auto, scalar or diagonal",
@@ -85,6 +87,32 @@ std::vector<FlagGroup> solver_flags(Request& request) {
           study_flags(request.options.study)};
 }
 
-std::string with_flag_names(std::string_view message) { return std::string(message); }
+std::string with_flag_names(std::string_view message) {
+  // Options that the parser has fully checked never come up here.
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 14> spellings{
+      {{"simulated_delay", "--simulate-delay"},
+       {"simulated_threads", "--simulate-threads"},
+       {"simulated_costs", "--simulate-costs"},
+       {"sync_serial_weights", "--sync-serial-weights"},
+       {"delay_tau", "--delay-tau"},
+       {"max_delay", "--max-delay"},
+       {"block_size", "--block-size"},
+       {"threads is", "--threads is"},
+       {"tolerance is", "--tol is"},
+       {"ergodic needs", "--ergodic needs"},
+       {"the paper preset", "--preset paper"},
+       {"the method ", "--method "},
+       {"a frontier has", "--frontier takes"},
+       {"a path has", "--path takes"}}};
+  std::string text;
+  while (!message.empty()) {
+    const auto* const found = std::ranges::find_if(
+        spellings, [&](const auto& spelling) { return message.starts_with(spelling.first); });
+    const bool known = found != spellings.end();
+    text += known ? found->second : message.substr(0, 1);
+    message.remove_prefix(known ? found->first.size() : 1);
+  }
+  return text;
+}
 
 }  // namespace arpdc::command

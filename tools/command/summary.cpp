@@ -97,7 +97,9 @@ io::Record work_lines(const io::Run& run) {
 std::string plain_summary(const ProblemData& data, const Outcome& outcome, const io::Run& run) {
   const Values summary{run.summary};
   Document document;
-  document.values = {{"status", summary.text("status") + ": " + summary.text("message")}};
+  const std::string& status = summary.text("status");
+  const std::string& message = summary.text("message");
+  document.values = {{"status", message.starts_with(status) ? message : status + ": " + message}};
   io::append(document.values, answer_lines(data, outcome, summary));
   io::append(document.values, work_lines(run));
 
