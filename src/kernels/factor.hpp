@@ -1,0 +1,57 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "kernels/matrix.hpp"
+
+namespace arpdc {
+
+/// A dense symmetric positive definite matrix and its Cholesky factor, in the same memory.
+class DenseFactor {
+ public:
+  /// All zeros. Only the lower triangle is read.
+  explicit DenseFactor(Index size) : size_(size), values_(size * size, 0.0) {}
+
+  static double operations(Index size) {
+    const auto n = static_cast<double>(size);
+    return n * n * n / 3;
+  }
+
+  double& operator()(Index row, Index column) { return values_[column * size_ + row]; }
+
+  /// False if the matrix is not positive definite, or once `stop` (which may be empty) says so.
+  bool factorize(const std::function<bool()>& stop);
+  void solve(std::span<double> rhs) const;
+
+ private:
+  Index size_;
+  Buffer<double> values_;
+};
+
+/// A sparse LDL' factorisation without pivoting, for definite and quasi-definite matrices.
+/// Construction orders the matrix and counts the work, and `factorize` does it.
+class SparseFactor {
+ public:
+  /// Entries of one triangle; those at the same place are added.
+  SparseFactor(Index size, std::span<const Entry> triangle);
+  ~SparseFactor();
+
+  double operations() const { return operations_; }
+  double factor_entries() const { return factor_entries_; }
+
+  /// False at a zero pivot.
+  bool factorize();
+  Index positive_pivots() const;
+  void solve(std::span<double> rhs) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+  double operations_ = 0;
+  double factor_entries_ = 0;
+};
+
+}  // namespace arpdc
