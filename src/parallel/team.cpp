@@ -26,6 +26,7 @@ void Team::run(int threads, const std::function<void(Team&)>& master) {
     return;
   }
   end_pool_before_forks();
+  team.serving_ = std::vector<Flag>(threads);
 #pragma omp parallel num_threads(threads) default(none) shared(team, master)
   {
     const int thread = omp_get_thread_num();
@@ -45,15 +46,17 @@ void Team::run(int threads, const std::function<void(Team&)>& master) {
   team.rethrow();
 }
 
-void Team::set_service(std::shared_ptr<Service> service) {
-  Service* const duty = service.get();
-  if (duty != nullptr &&
-      std::find(services_.begin(), services_.end(), service) == services_.end()) {
-    services_.push_back(std::move(service));
+void Team::set_service(Service* service) {
+  // Sequentially consistent, like the worker's side: it either sees the null or is seen serving.
+  service_.store(nullptr);
+  for (const Flag& flag : serving_) {
+    for (Backoff backoff; flag.raised.load();) backoff.pause();
   }
-  service_.store(duty, std::memory_order_release);
+  service_.store(service);
   wake();
 }
+
+int Team::thread() const { return size_ == 1 ? 0 : omp_get_thread_num(); }
 
 void Team::share(Index count, const void* task, Call call) {
   task_ = task;
@@ -83,24 +86,30 @@ bool Team::take_task() {
   return true;
 }
 
+bool Team::serve(int thread) {
+  if (service_.load() == nullptr || failure_state_.load() != none) return false;
+  bool worked = false;
+  serving_[thread].raised.store(true);
+  try {
+    Service* const service = service_.load();
+    worked = service != nullptr && service->serve(thread);
+  } catch (...) {
+    record_failure();
+  }
+  serving_[thread].raised.store(false);
+  return worked;
+}
+
 void Team::work(int thread) {
   Backoff backoff;
   while (true) {
     // Read before looking for work: whatever is posted later changes it, and ends the wait below.
-    const std::uint32_t seen = backoff.exhausted() ? wakeups_.load() : 0;
+    const bool may_sleep = backoff.exhausted();
+    const std::uint32_t seen = may_sleep ? wakeups_.load() : 0;
     if (dismissed_.load()) return;
-    Service* const service = service_.load(std::memory_order_acquire);
-    bool worked = take_task();
-    if (!worked && service != nullptr && failure_state_.load(std::memory_order_relaxed) == none) {
-      try {
-        worked = service->serve(thread);
-      } catch (...) {
-        record_failure();
-      }
-    }
-    if (worked) {
+    if (take_task() || serve(thread)) {
       backoff.reset();
-    } else if (service == nullptr && backoff.exhausted()) {
+    } else if (may_sleep && service_.load() == nullptr) {
       wakeups_.wait(seen);
     } else {
       backoff.pause();

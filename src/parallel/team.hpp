@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <exception>
 #include <functional>
-#include <memory>
 #include <vector>
 
 #include "arpdc/matrix.hpp"
@@ -59,9 +58,11 @@ class Team {
     return static_cast<Index>(std::clamp(work / 5e4, 1.0, 1.0 * per_thread * size_));
   }
 
-  /// Sets the workers' duty, or ends it with null. The team keeps each service alive until all
-  /// threads have left, since a slow worker may still be inside it.
-  void set_service(std::shared_ptr<Service> service);
+  /// Sets the workers' duty, or ends it with null. Returns once no worker is inside the old one.
+  void set_service(Service* service);
+
+  /// The calling thread's number, for use inside a task.
+  int thread() const;
 
   /// Throws what a worker threw, if any has.
   void rethrow() const {
@@ -76,12 +77,16 @@ class Team {
 
   void share(Index count, const void* task, Call call);
   bool take_task();
+  bool serve(int thread);
   void work(int thread);
   void wake();
   void record_failure();
 
   int size_ = 1;
-  std::vector<std::shared_ptr<Service>> services_;
+  struct alignas(64) Flag {
+    std::atomic<bool> raised{false};
+  };
+  std::vector<Flag> serving_;  // raised by each worker while it may be inside the service
 
   // The master writes these three, then releases `unclaimed_`. A thread reads them only after
   // claiming a task, and the master changes them only once `unfinished_` is zero.
