@@ -24,7 +24,7 @@ struct Problem {
   MatrixView constraints;                    ///< A; may be empty. Copied unless stored by columns.
   VectorView rhs;                            ///< b.
   /// The sizes of consecutive blocks; empty lets the solver choose. A term that does not act on
-  /// each variable alone must be exactly one block.
+  /// each variable alone must lie within one block.
   std::vector<Index> block_sizes;
 };
 

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string_view>
+#include <utility>
+
+#include "arpdc/error.hpp"
+#include "arpdc/matrix.hpp"
+
+namespace arpdc {
+
+/// Throws InputError with the formatted message unless the condition holds.
+template <class... Arguments>
+void require(bool condition, fmt::format_string<Arguments...> message, Arguments&&... arguments) {
+  if (!condition) throw InputError(fmt::format(message, std::forward<Arguments>(arguments)...));
+}
+
+/// The vector has `size` finite entries.
+void check_vector(VectorView vector, Index size, std::string_view name);
+
+/// The vector is empty, or has `size` finite entries of which none is negative.
+void check_weights(VectorView weights, Index size, std::string_view name);
+
+/// The sizes are within limits, the arrays are present and the offsets never fall.
+void check_shape(MatrixView matrix, std::string_view name);
+
+/// Indices are in range and increasing, and values are finite.
+void check_entries(MatrixView matrix, std::string_view name);
+
+/// The work of one pass over the matrix.
+Index stored_entries(MatrixView matrix);
+
+}  // namespace arpdc

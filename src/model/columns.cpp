@@ -1,0 +1,129 @@
+#include "model/columns.hpp"
+
+#include <atomic>
+
+#include "model/checks.hpp"
+
+namespace arpdc {
+namespace {
+
+bool increasing_below(const std::int32_t* indices, Index size, Index rows) {
+  if (size == 0) return true;
+  int falls = 0;
+  for (Index k = 1; k < size; ++k) falls |= static_cast<int>(indices[k] <= indices[k - 1]);
+  return falls == 0 && indices[0] >= 0 && indices[size - 1] < rows;
+}
+
+}  // namespace
+
+SharedColumns Columns::of(MatrixView matrix, std::string_view name, Team& team) {
+  return make(matrix, false, name, team);
+}
+
+SharedColumns Columns::of_transposed(MatrixView matrix, std::string_view name, Team& team) {
+  return make(matrix, true, name, team);
+}
+
+SharedColumns Columns::owning(Matrix matrix, std::string_view name, Team& team) {
+  const MatrixView view = matrix.view();
+  return make(view, false, name, team, std::move(matrix));
+}
+
+SharedColumns Columns::make(MatrixView matrix, bool transpose, std::string_view name, Team& team,
+                            Matrix owned) {
+  check_shape(matrix, name);
+  std::shared_ptr<Columns> columns(new Columns);
+  columns->owned_ = std::move(owned);
+  MatrixView wanted = transpose ? matrix.transposed() : matrix;
+  if (wanted.order == Order::by_rows) {
+    if (matrix.is_sparse()) check_entries(matrix, name);  // the copy trusts the indices
+    Matrix copy = copy_matrix(wanted, Order::by_columns);
+    if (!columns->adopt(copy.view(), team)) check_entries(matrix, name);
+    columns->owned_ = std::move(copy);
+  } else if (!columns->adopt(wanted, team)) {
+    check_entries(matrix, name);
+  }
+  return columns;
+}
+
+bool Columns::adopt(MatrixView matrix, Team& team) {
+  view_ = matrix;
+  entries_ = stored_entries(matrix);
+  if (matrix.is_sparse()) {
+    if (matrix.offsets.wide == nullptr) {
+      widened_offsets_.assign(matrix.offsets.narrow, matrix.offsets.narrow + count() + 1);
+    }
+    offsets_ = matrix.offsets.wide != nullptr ? matrix.offsets.wide : widened_offsets_.data();
+    if (matrix.indices.narrow == nullptr) {
+      narrowed_indices_.resize(offsets_[count()] + 1);
+      for (Index k = offsets_[0]; k < offsets_[count()]; ++k) {
+        narrowed_indices_[k] =
+            static_cast<std::int32_t>(std::clamp<Index>(matrix.indices.wide[k], -1, rows()));
+      }
+    }
+    indices_ = matrix.indices.narrow != nullptr ? matrix.indices.narrow : narrowed_indices_.data();
+  }
+
+  // One pass gives the norms and finds bad entries, since a NaN or an infinity spoils its norm.
+  squared_norms_.resize(count());
+  std::atomic<bool> sound{true};
+  team.for_ranges(count(), static_cast<double>(entries_), [&](Index begin, Index end) {
+    for (Index j = begin; j < end; ++j) {
+      const Column column = (*this)[j];
+      squared_norms_[j] = kernels().dot(column.size, column.values, column.values);
+      if (!(squared_norms_[j] < 1e280) ||
+          (is_sparse() && !increasing_below(indices_ + offsets_[j], column.size, rows()))) {
+        sound.store(false, std::memory_order_relaxed);
+      }
+    }
+  });
+
+  const Index samples = std::clamp<Index>(entries_ / 1000, 1, 1024);
+  row_quantiles_.assign(samples + 1, 0);
+  for (Index k = 1; k < samples; ++k) {
+    row_quantiles_[k] =
+        is_sparse() ? indices_[offsets_[0] + entries_ * k / samples] : rows() * k / samples;
+  }
+  row_quantiles_.back() = rows();
+  std::sort(row_quantiles_.begin(), row_quantiles_.end());
+  return sound.load();
+}
+
+template <class Visit>
+void Columns::accumulate_rows(VectorView x, std::span<double> result, Team& team,
+                              Visit visit) const {
+  // Every part visits every column, which pays only when columns are long.
+  const Index most = std::max<Index>(1, entries_ / (32 * count() + 1));
+  const Index parts = std::min(team.parts_for(static_cast<double>(entries_), 1), most);
+  const Index last = std::ssize(row_quantiles_) - 1;
+  team.for_each(parts, [&](Index part) {
+    const Index begin = row_quantiles_[last * part / parts];
+    const Index end = row_quantiles_[last * (part + 1) / parts];
+    std::fill(result.begin() + begin, result.begin() + end, 0.0);
+    for (Index j = 0; j < count(); ++j) {
+      if (x[j] != 0) visit(parts == 1 ? (*this)[j] : (*this)[j].rows(begin, end), x[j]);
+    }
+  });
+}
+
+void Columns::multiply(VectorView x, std::span<double> product, Team& team) const {
+  accumulate_rows(x, product, team,
+                  [&](const Column& column, double scale) { column.add(scale, product.data()); });
+}
+
+void Columns::largest_terms(VectorView x, std::span<double> largest, Team& team) const {
+  accumulate_rows(x, largest, team, [&](const Column& column, double scale) {
+    for (Index k = 0; k < column.size; ++k) {
+      double& entry = largest[column.row(k)];
+      entry = std::max(entry, std::abs(scale * column.values[k]));
+    }
+  });
+}
+
+void Columns::multiply_transposed(VectorView y, std::span<double> product, Team& team) const {
+  team.for_ranges(count(), static_cast<double>(entries_), [&](Index begin, Index end) {
+    for (Index j = begin; j < end; ++j) product[j] = (*this)[j].dot(y.data());
+  });
+}
+
+}  // namespace arpdc

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "kernels/column.hpp"
+#include "kernels/matrix.hpp"
+#include "kernels/vectors.hpp"
+#include "parallel/team.hpp"
+
+namespace arpdc {
+
+/// A checked matrix, dense or sparse, seen column by column.
+class Columns {
+ public:
+  /// Borrows the matrix if it is stored by columns, and copies it otherwise. Throws InputError,
+  /// using `name`, if it is malformed or not finite.
+  static std::shared_ptr<const Columns> of(MatrixView matrix, std::string_view name, Team& team);
+  /// The same for the transpose; errors still speak of the matrix as given.
+  static std::shared_ptr<const Columns> of_transposed(MatrixView matrix, std::string_view name,
+                                                      Team& team);
+  static std::shared_ptr<const Columns> owning(Matrix matrix, std::string_view name, Team& team);
+
+  Columns(const Columns&) = delete;
+  Columns& operator=(const Columns&) = delete;
+
+  Index rows() const { return view_.rows; }
+  Index count() const { return view_.columns; }
+  Index entries() const { return entries_; }
+  bool is_sparse() const { return offsets_ != nullptr; }
+  MatrixView view() const { return view_; }
+  VectorView squared_norms() const { return squared_norms_; }
+
+  /// A sparse column with every entry present is served as a dense one.
+  Column operator[](Index j) const {
+    if (offsets_ == nullptr) return {view_.values + j * view_.stride, nullptr, view_.rows, 0};
+    const Index size = offsets_[j + 1] - offsets_[j];
+    return {view_.values + offsets_[j], size == view_.rows ? nullptr : indices_ + offsets_[j], size,
+            0};
+  }
+
+  void prefetch(Index j) const {
+    const Column column = (*this)[j];
+    prefetch_start(column.values, column.size);
+    if (column.indices != nullptr) prefetch_start(column.indices, column.size);
+  }
+
+  /// product = Mx. Threads share the rows, so the sums do not depend on their number.
+  void multiply(VectorView x, std::span<double> product, Team& team) const;
+  /// product = M'y.
+  void multiply_transposed(VectorView y, std::span<double> product, Team& team) const;
+  /// The largest |M_ij x_j| in each row.
+  void largest_terms(VectorView x, std::span<double> largest, Team& team) const;
+
+ private:
+  Columns() = default;
+  static std::shared_ptr<const Columns> make(MatrixView matrix, bool transpose,
+                                             std::string_view name, Team& team, Matrix owned = {});
+  /// False if the entries need a closer look.
+  bool adopt(MatrixView matrix, Team& team);
+  template <class Visit>
+  void accumulate_rows(VectorView x, std::span<double> result, Team& team, Visit visit) const;
+
+  Matrix owned_;
+  MatrixView view_;
+  Buffer<Index> widened_offsets_;
+  Buffer<std::int32_t> narrowed_indices_;
+  const Index* offsets_ = nullptr;
+  const std::int32_t* indices_ = nullptr;
+  Index entries_ = 0;
+  Vector squared_norms_;
+  std::vector<Index> row_quantiles_;  // rows that divide the entries evenly
+};
+
+using SharedColumns = std::shared_ptr<const Columns>;
+
+}  // namespace arpdc

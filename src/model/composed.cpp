@@ -1,0 +1,192 @@
+#include "model/composed.hpp"
+
+#include "model/checks.hpp"
+
+namespace arpdc {
+namespace {
+
+double logistic_loss(double score, double label) {
+  const double margin = label * score;
+  return std::max(-margin, 0.0) + std::log1p(std::exp(-std::abs(margin)));
+}
+
+double logistic_slope(double score, double label) { return -label / (1 + std::exp(label * score)); }
+
+/// Holds the loss's slope in each row, which is Mx - y for the squared loss. The logistic loss
+/// needs Mx as well, which follows the slopes in the same array. A direct oracle forms both afresh
+/// at every call.
+class ComposedOracle final : public Oracle {
+ public:
+  ComposedOracle(const Composition& term, bool cached)
+      : term_(term),
+        factor_(*term.factor),
+        logistic_(term.loss == Loss::logistic),
+        cached_(cached),
+        memory_(factor_.rows() * (logistic_ ? 2 : 1)),
+        slopes_(memory_.data(), factor_.rows()),
+        scores_(std::span(memory_).last(factor_.rows())) {}
+
+  void gradient(Block block, VectorView x, double* gradient) override {
+    if (!cached_) compute(x, alone_);
+    read_gradient(block, gradient);
+  }
+
+  double value(VectorView x, Team& team) override {
+    if (!cached_) compute(x, team);
+    double total = logistic_ ? 0 : dot(slopes_, slopes_) / 2;
+    for (Index k = 0; logistic_ && k < factor_.rows(); ++k) {
+      total += logistic_loss(scores_[k], term_.targets[k]);
+    }
+    return term_.scale * total + dot(term_.linear, x);
+  }
+
+  void full_gradient(VectorView x, std::span<double> gradient, Team& team) override {
+    if (!cached_) compute(x, team);
+    team.for_ranges(std::ssize(x), static_cast<double>(factor_.entries()),
+                    [&](Index begin, Index end) {
+                      read_gradient({begin, end - begin}, &gradient[begin]);
+                    });
+  }
+
+  void reset(VectorView x, Team& team) override {
+    if (cached_) compute(x, team);
+  }
+
+  void update(Block block, const double* change) override {
+    const Index size = cached_ ? std::min(block.size, factor_.count() - block.begin) : 0;
+    for (Index k = 0; k < size; ++k) {
+      if (change[k] == 0) continue;
+      const Column column = factor_[block.begin + k];
+      column.add(change[k], scores_.data());
+      for (Index entry = 0; logistic_ && entry < column.size; ++entry) {
+        const Index row = column.row(entry);
+        slopes_[row] = logistic_slope(scores_[row], term_.targets[row]);
+      }
+    }
+  }
+
+  void prefetch(Index variable) const override {
+    __builtin_prefetch(&term_.linear[variable]);
+    if (variable < factor_.count()) factor_.prefetch(variable);
+  }
+
+  std::span<double> cache() override { return cached_ ? memory_ : std::span<double>(); }
+
+ private:
+  void compute(VectorView x, Team& team) {
+    factor_.multiply(x, scores_, team);
+    for (std::size_t k = 0; k < term_.targets.size(); ++k) {
+      const double target = term_.targets[k];
+      slopes_[k] = logistic_ ? logistic_slope(scores_[k], target) : scores_[k] - target;
+    }
+  }
+
+  void read_gradient(Block block, double* gradient) const {
+    for (Index j = block.begin; j < block.begin + block.size; ++j) {
+      const double product = j < factor_.count() ? factor_[j].dot(slopes_.data()) : 0;
+      gradient[j - block.begin] = term_.scale * product + term_.linear[j];
+    }
+  }
+
+  const Composition& term_;
+  const Columns& factor_;
+  bool logistic_;
+  bool cached_;
+  Buffer<double> memory_;
+  std::span<double> slopes_;
+  std::span<double> scores_;
+  Team alone_;
+};
+
+class ComposedTerm final : public Smooth {
+ public:
+  explicit ComposedTerm(Composition term) : term_(std::move(term)) {}
+
+  std::optional<Index> variables() const override { return std::ssize(term_.linear); }
+  std::optional<double> work() const override { return term_.factor->entries(); }
+  double work_of(Block block) const override {
+    Index entries = block.size;
+    for (Index j = block.begin; j < std::min(block.begin + block.size, term_.factor->count());
+         ++j) {
+      entries += (*term_.factor)[j].size;
+    }
+    return static_cast<double>(entries);
+  }
+  bool direct_is_blockwise() const override { return true; }
+  bool has_cache() const override { return true; }
+
+  std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& /*blocks*/) const override {
+    return std::make_unique<ComposedOracle>(term_, kind == Gradient::cached);
+  }
+  std::unique_ptr<SlicedOracle> sliced_oracle() const override {
+    return term_.compact ? make_compact_oracle(*term_.compact, term_.linear) : nullptr;
+  }
+
+  Vector curvature_bounds(const BoundRequest& request) const override {
+    Vector bounds = gram_bounds(*term_.factor, request);
+    for (double& bound : bounds) bound *= largest_curvature();
+    return bounds;
+  }
+
+  double cross_bound(const BoundRequest& request, VectorView curvature) const override {
+    // |M'M_i| <= |M| |M_i|.
+    const Index size = request.blocks.variables();
+    const Vector whole =
+        curvature_bounds({Partition::even(size, size, {}), false, request.team, request.deadline});
+    return std::sqrt(whole[0] * largest_magnitude(curvature));
+  }
+
+  std::optional<QuadraticModel> quadratic_model() const override {
+    return QuadraticModel{term_.linear, nullptr, term_.factor.get()};
+  }
+
+  void row_model(VectorView x, const RowModel& rows, Team& team) const override {
+    const bool logistic = term_.loss == Loss::logistic;
+    if (logistic) term_.factor->multiply(x, rows.center, team);
+    for (Index k = 0; k < term_.factor->rows(); ++k) {
+      if (logistic) {
+        const double slope = logistic_slope(rows.center[k], term_.targets[k]);
+        // The floor keeps the model from promising an unlimited step on a far-off sample.
+        const double curvature = std::max(std::abs(slope) * (1 - std::abs(slope)), 1e-10);
+        rows.slope[k] = term_.scale * slope;
+        rows.curvature[k] = term_.scale * curvature;
+      } else {
+        rows.center[k] = term_.targets.empty() ? 0 : term_.targets[k];
+        rows.slope[k] = 0;
+        rows.curvature[k] = term_.scale;
+      }
+    }
+  }
+
+ private:
+  double largest_curvature() const { return term_.scale / (term_.loss == Loss::logistic ? 4 : 1); }
+
+  Composition term_;
+};
+
+std::shared_ptr<const SmoothTerm> loss_term(Loss loss, MatrixView m, VectorView y, double scale) {
+  require(scale > 0 && scale < infinity, "the scale is {}, but must be positive", scale);
+  Team alone;
+  SharedColumns factor = Columns::of(m, "M", alone);
+  check_vector(y, m.rows, "y");
+  return make_composed({std::move(factor), loss, to_vector(y), scale, Vector(m.columns), nullptr});
+}
+
+}  // namespace
+
+std::shared_ptr<const Smooth> make_composed(Composition composition) {
+  return std::make_shared<ComposedTerm>(std::move(composition));
+}
+
+std::shared_ptr<const SmoothTerm> least_squares(MatrixView m, VectorView y, double scale) {
+  return loss_term(Loss::squared, m, y, scale);
+}
+
+std::shared_ptr<const SmoothTerm> logistic(MatrixView m, VectorView y, double scale) {
+  for (std::size_t k = 0; k < y.size(); ++k) {
+    require(std::abs(y[k]) == 1, "logistic: y[{}] is {}, but must be 1 or -1", k, y[k]);
+  }
+  return loss_term(Loss::logistic, m, y, scale);
+}
+
+}  // namespace arpdc

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "arpdc/regression.hpp"
+#include "model/compact.hpp"
+#include "model/smooth.hpp"
+
+namespace arpdc {
+
+/// f = scale sum_k loss((Mx)_k, y_k) + c'x. A c longer than M is wide adds variables outside M.
+struct Composition {
+  SharedColumns factor;  ///< M.
+  Loss loss = Loss::squared;
+  Vector targets;  ///< y. Empty is zero, for the squared loss only.
+  double scale = 1;
+  Vector linear;  ///< c, one entry for each variable.
+  /// A faster copy of M, or null. Only for the squared loss with scale 1 and no targets.
+  std::shared_ptr<const CompactColumns> compact;
+};
+
+std::shared_ptr<const Smooth> make_composed(Composition composition);
+
+}  // namespace arpdc

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "model/columns.hpp"
+
+namespace arpdc {
+
+Vector diagonal_of(const Columns& matrix);
+
+/// Throws InputError, using `name`, if the square matrix is asymmetric or is found not to be
+/// positive semidefinite. Returns a note if convexity was assumed and not proved.
+std::optional<std::string> check_convex(const Columns& matrix, VectorView diagonal,
+                                        std::string_view name, Team& team);
+
+}  // namespace arpdc

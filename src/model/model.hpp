@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "model/columns.hpp"
+#include "model/regularizer.hpp"
+#include "model/smooth.hpp"
+
+namespace arpdc {
+
+/// The checked general problem: min f(x) + g(x) + constant subject to Ax = b.
+struct Model {
+  std::shared_ptr<const Smooth> smooth;
+  Regularizer regularizer;
+  SharedColumns constraints;  ///< Never null; it may have no rows.
+  Vector rhs;
+  double constant = 0;
+  std::vector<Index> block_sizes;  ///< Empty lets the solver choose.
+
+  /// Whether the caller maximises the negative of this objective, and is to be shown that.
+  bool negated = false;
+
+  Index variables() const { return constraints->count(); }
+  Index rows() const { return constraints->rows(); }
+
+  /// residual = Ax - b.
+  void residual_at(VectorView x, std::span<double> residual, Team& team) const {
+    constraints->multiply(x, residual, team);
+    for (std::size_t i = 0; i < rhs.size(); ++i) residual[i] -= rhs[i];
+  }
+};
+
+}  // namespace arpdc

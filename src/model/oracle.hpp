@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+
+#include "arpdc/terms.hpp"
+#include "parallel/team.hpp"
+
+namespace arpdc {
+
+/// One thread's source of gradients of f. A cached oracle keeps a product with x, which `reset` and
+/// `update` must hold in step with the x that is passed; a direct one keeps nothing. Nothing here
+/// allocates. Threads may share a cached oracle's `gradient` while none of them updates it.
+class Oracle {
+ public:
+  virtual ~Oracle() = default;
+
+  virtual void gradient(Block block, VectorView x, double* gradient) = 0;
+  virtual double value(VectorView x, Team& team) = 0;
+  virtual void full_gradient(VectorView x, std::span<double> gradient, Team& team) = 0;
+
+  virtual void reset(VectorView /*x*/, Team& /*team*/) {}
+  virtual void update(Block /*block*/, const double* /*change*/) {}
+  /// A hint that this variable's gradient is wanted soon.
+  virtual void prefetch(Index /*variable*/) const {}
+  /// The cached product, which a checkpoint stores so that it resumes with the same rounding.
+  virtual std::span<double> cache() { return {}; }
+};
+
+/// A cached oracle whose product is cut into slices that different threads may own. A variable's
+/// gradient is `unsliced` plus its `partial` from each slice. It works in single precision.
+class SlicedOracle : public Oracle {
+ public:
+  virtual int slices() const = 0;
+  virtual double unsliced(Index variable, double x) const = 0;
+  virtual double partial(int slice, Index variable) const = 0;
+  virtual void update_slice(int slice, Index variable, double change) = 0;
+  virtual void prefetch_slice(int slice, Index variable) const = 0;
+};
+
+}  // namespace arpdc

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string_view>
+
+#include "model/smooth.hpp"
+
+namespace arpdc {
+
+/// f = c'x, or zero if c is empty.
+std::shared_ptr<const Smooth> make_linear(Vector linear);
+
+/// f = x'Qx / 2 + c'x. A longer c adds variables that Q does not touch. Throws InputError, using
+/// `name`, for a Q that is asymmetric or found not to be convex.
+std::shared_ptr<const Smooth> make_quadratic(MatrixView quadratic, Vector linear,
+                                             std::string_view name, Team& team);
+
+}  // namespace arpdc
