@@ -1,0 +1,72 @@
+#include "solver/checks/judge.hpp"
+
+#include "solver/checks/kkt.hpp"
+
+namespace arpdc {
+
+Judge::Judge(const Model& model, const Plan& plan, Certifier& certifier, VectorView largest_in_row,
+             Team& team)
+    : plan_(plan),
+      certifier_(certifier),
+      team_(team),
+      rays_(model),
+      feasibility_bounds_(row_floors(model, largest_in_row)),
+      answer_(model),
+      primal_ray_(model.variables()),
+      dual_ray_(model.rows()) {
+  // These do not grow with x, as the certificate's do, since an unbounded x grows without end.
+  for (Index i = 0; i < model.rows(); ++i) {
+    feasibility_bounds_[i] = 1e-6 * (feasibility_bounds_[i] + std::abs(model.rhs[i]));
+  }
+}
+
+double Judge::check(Point& point) {
+  const ScopedTimer timer(seconds_);
+  last_ = Certificate{};
+  if (!all_finite(point.x) || !all_finite(point.multipliers)) return infinity;
+  last_ = certifier_.check(point, team_);
+  const double error = last_.error();
+  if (!has_answer_ || error < (plan_.paper ? infinity : certificate_.error())) {
+    has_answer_ = true;
+    answer_ = point;
+    certificate_ = last_;
+    certifier_.keep();
+  }
+  if (error <= plan_.tolerance && plan_.tolerance > 0) verdict_ = Status::optimal;
+  seen_feasible_ |=
+      std::equal(point.residual.begin(), point.residual.end(), feasibility_bounds_.begin(),
+                 [](double value, double bound) { return std::abs(value) <= bound; });
+  return error;
+}
+
+double Judge::estimate(const Point& point) {
+  const ScopedTimer timer(seconds_);
+  return certifier_.estimate(point);
+}
+
+void Judge::examine_drift(const Point& from, const Point& to) {
+  if (verdict_) return;
+  const ScopedTimer timer(seconds_);
+  std::transform(to.multipliers.begin(), to.multipliers.end(), from.multipliers.begin(),
+                 dual_ray_.begin(), std::minus());
+  std::transform(to.x.begin(), to.x.end(), from.x.begin(), primal_ray_.begin(), std::minus());
+  if (rays_.proves_infeasible(dual_ray_)) {
+    verdict_ = Status::infeasible;
+  } else if (seen_feasible_ && rays_.proves_unbounded(primal_ray_)) {
+    verdict_ = Status::unbounded;
+  }
+}
+
+void Judge::report(Result& result) const {
+  result.x = answer_.x;
+  result.multipliers = answer_.multipliers;
+  result.objective = certificate_.objective;
+  result.primal_residual = certificate_.primal_residual;
+  result.dual_residual = certificate_.dual_residual;
+  result.gap = certificate_.gap;
+  result.seconds.checks += seconds_;
+  if (verdict_ == Status::infeasible) result.ray = dual_ray_;
+  if (verdict_ == Status::unbounded) result.ray = primal_ray_;
+}
+
+}  // namespace arpdc

@@ -1,0 +1,92 @@
+#include "solver/checks/rays.hpp"
+
+namespace arpdc {
+namespace {
+
+constexpr double perturbation = 1e-10;
+constexpr double margin = 1e-7;
+
+/// Scales the ray to a largest entry of 1, and tries it with ever more small entries zeroed.
+template <class Test>
+bool holds_when_cleaned(std::span<double> ray, Test test) {
+  const double largest = largest_magnitude(ray);
+  if (largest == 0 || !all_finite(ray)) return false;
+  for (double& value : ray) value /= largest;
+  for (const double negligible : {1e-13, 1e-10, 1e-7, 1e-4}) {
+    for (double& value : ray) value = std::abs(value) < negligible ? 0 : value;
+    if (test(ray)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool RayChecker::proves_infeasible(std::span<double> y) const {
+  return holds_when_cleaned(y, [&](VectorView ray) { return separates(ray); });
+}
+
+bool RayChecker::separates(VectorView y) const {
+  double excess = 0;
+  double terms = 0;
+  for (Index i = 0; i < model_.rows(); ++i) {
+    excess += y[i] * model_.rhs[i];
+    terms += std::abs(y[i] * model_.rhs[i]);
+  }
+  for (Index j = 0; j < model_.variables(); ++j) {
+    const Column column = (*model_.constraints)[j];
+    double product = 0;
+    double size = 0;
+    for (Index k = 0; k < column.size; ++k) {
+      product += column.values[k] * y[column.row(k)];
+      size += std::abs(column.values[k] * y[column.row(k)]);
+    }
+    const Piece& piece = model_.regularizer.pieces[j];
+    const double bound = product > 0 ? piece.upper : piece.lower;
+    if (std::isfinite(bound)) {
+      excess -= product * bound;
+      terms += std::abs(product * bound);
+    } else if (std::abs(product) > perturbation * size) {
+      return false;
+    }
+  }
+  return excess > margin * terms;
+}
+
+bool RayChecker::proves_unbounded(std::span<double> d) {
+  const std::optional<QuadraticModel> smooth = model_.smooth->quadratic_model();
+  if (!smooth || smooth->linear.empty() || !model_.regularizer.groups.empty()) return false;
+  for (Index j = 0; j < model_.variables(); ++j) {
+    const Piece& piece = model_.regularizer.pieces[j];
+    if (std::isfinite(d[j] > 0 ? piece.upper : piece.lower) || piece.l2 > 0) d[j] = 0;
+  }
+  return holds_when_cleaned(d, [&](VectorView ray) {
+    return descends(ray) && annihilates(model_.constraints.get(), ray) &&
+           annihilates(smooth->quadratic, ray) && annihilates(smooth->factor, ray);
+  });
+}
+
+bool RayChecker::descends(VectorView d) const {
+  const VectorView linear = model_.smooth->quadratic_model().value_or(QuadraticModel{}).linear;
+  double slope = 0;
+  double terms = 0;
+  for (std::size_t j = 0; j < linear.size(); ++j) {
+    slope += linear[j] * d[j] + model_.regularizer.pieces[j].l1 * std::abs(d[j]);
+    terms += std::abs(linear[j] * d[j]);
+  }
+  return slope < -margin * terms;
+}
+
+bool RayChecker::annihilates(const Columns* matrix, VectorView d) {
+  if (matrix == nullptr) return true;
+  sums_.resize(matrix->rows());
+  sizes_.resize(matrix->rows());
+  Team alone;
+  matrix->multiply(d, sums_, alone);
+  matrix->largest_terms(d, sizes_, alone);
+  for (Index i = 0; i < matrix->rows(); ++i) {
+    if (std::abs(sums_[i]) > perturbation * sizes_[i]) return false;
+  }
+  return true;
+}
+
+}  // namespace arpdc

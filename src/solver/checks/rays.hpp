@@ -1,0 +1,31 @@
+#pragma once
+
+#include "solver/point.hpp"
+
+namespace arpdc {
+
+/// Tests directions, such as the drift of the iterates, as proofs that there is no solution.
+///
+/// A proof is accepted when it is exact for data whose entries differ from the original's by no
+/// more than 1e-10 of themselves, and holds with a margin of 1e-7 of its terms. Neither test
+/// depends on how rows or columns are scaled.
+class RayChecker {
+ public:
+  explicit RayChecker(const Model& model) : model_(model) {}
+
+  /// Whether y, once cleaned of its negligible entries, has y'Ax < y'b throughout the bounds.
+  bool proves_infeasible(std::span<double> y) const;
+  /// Whether d, once cleaned, keeps Ax and the bounds, and lowers the objective for ever.
+  bool proves_unbounded(std::span<double> d);
+
+ private:
+  bool separates(VectorView y) const;
+  bool descends(VectorView d) const;
+  bool annihilates(const Columns* matrix, VectorView d);
+
+  const Model& model_;
+  Vector sums_;
+  Vector sizes_;
+};
+
+}  // namespace arpdc

@@ -1,0 +1,195 @@
+#include "solver/engine.hpp"
+
+#include <array>
+
+#include "model/checks.hpp"
+#include "solver/schedules/costs.hpp"
+
+namespace arpdc {
+namespace {
+
+/// Operations between two looks at the clock: a few milliseconds.
+constexpr double poll_work = 2e7;
+/// Epochs' worth of steps between two recomputations of the residual and the cache.
+constexpr Index refresh_epochs = 100;
+
+Iterate first_iterate(const Model& model, const Plan& plan, Session& session,
+                      VectorView largest_in_row, StepRuleTerms& terms) {
+  const bool scale = !plan.paper && !session.options.penalty && !session.options.dual_step;
+  ScaledRows rows = scale ? equilibrated_rows(model, largest_in_row, session.team, session.deadline)
+                          : unscaled_rows(model);
+  terms = step_rule_terms(model, rows, plan, session);
+  return {model, std::move(rows), terms, plan, session.options.study.ergodic};
+}
+
+}  // namespace
+
+Engine::Engine(const Model& model, const Hints& hints, const Plan& plan, Session& session,
+               VectorView largest_in_row, const Point& start, const State* resume)
+    : model_(model),
+      plan_(plan),
+      session_(session),
+      iterate_(first_iterate(model, plan, session, largest_in_row, terms_)),
+      stepper_(model, plan, session, iterate_),
+      order_(plan, session.options.seed) {
+  std::unique_ptr<SlicedOracle> sliced =
+      plan.sliced && plan.method == Method::serial ? model.smooth->sliced_oracle() : nullptr;
+  SlicedOracle* const slices = sliced.get();
+  exact_ = slices == nullptr;
+  stepper_.oracle = exact_ ? model.smooth->oracle(plan.gradient, plan.blocks) : std::move(sliced);
+
+  iterate_.write(start, session.team);
+  if (resume != nullptr) iterate_.restore(*resume);
+  stepper_.oracle->reset(iterate_.x(), session.team);
+
+  std::optional<double> penalty = session.options.penalty;
+  if (!penalty) penalty = plan.paper ? hints.paper_penalty : hints.penalty;
+  if (!penalty && resume != nullptr) penalty = iterate_.penalty();
+  if (!penalty) {
+    Vector gradient(model.variables());
+    stepper_.oracle->full_gradient(iterate_.x(), gradient, session.team);
+    penalty = initial_penalty(model, iterate_.rows(), terms_, gradient);
+  }
+  set_penalty(*penalty);
+  next_refresh_ = refresh_epochs * plan.blocks.count();
+  if (resume != nullptr) restore(*resume);
+  choose_schedule(slices);
+}
+
+void Engine::choose_schedule(SlicedOracle* sliced) {
+  const Study& study = session_.options.study;
+  std::optional<SimulatedCosts> costs = study.simulated_costs;
+  if (study.simulated_threads && !costs) costs = measure_costs(stepper_);
+  if (study.simulated_delay) {
+    schedule_ = make_delayed_schedule(stepper_);
+  } else if (plan_.method == Method::sync) {
+    schedule_ = make_sync_schedule(stepper_, costs);
+  } else if (plan_.method == Method::async) {
+    schedule_ = costs ? make_virtual_schedule(stepper_, *costs) : make_async_schedule(stepper_);
+  } else if (sliced != nullptr && sliced->slices() > 1 &&
+             sliced->slices() <= session_.team.size()) {
+    schedule_ = make_sliced_schedule(stepper_, *sliced);
+  }
+}
+
+bool Engine::run_epoch(Recorder& recorder) {
+  const ScopedTimer timer(seconds_);
+  order_.draw(epoch_);
+  const BlockList order = order_.blocks();
+  const Index count = std::ssize(order);
+  set_penalty(iterate_.penalty());
+  if (schedule_) schedule_->begin_epoch(order);
+
+  // Nothing tells the cost of a caller's f, so the clock is read after each of its gradients.
+  const auto stride =
+      model_.smooth->work() ? static_cast<Index>(1 + poll_work / plan_.step_work) : 1;
+  while (position_ < count) {
+    const Index end = std::min(position_ + stride, count);
+    if (schedule_) {
+      position_ = schedule_->run(order, position_, end);
+    } else {
+      stepper_.own_steps(order, std::exchange(position_, end), end);
+    }
+    if (position_ < count && !recorder.carry_on()) return false;
+  }
+  // A set of the paper's synchronous method may straddle two epochs.
+  position_ = plan_.paper ? position_ - count : 0;
+  work_ += static_cast<double>(count) * plan_.step_work;
+  ++epoch_;
+  iterate_.settle();
+  if (iterate_.steps() >= next_refresh_) refresh();
+  return true;
+}
+
+void Engine::refresh() {
+  iterate_.refresh(session_.team);
+  stepper_.oracle->reset(iterate_.x(), session_.team);
+  next_refresh_ = iterate_.steps() + refresh_epochs * plan_.blocks.count();
+}
+
+double Engine::objective() {
+  return stepper_.oracle->value(iterate_.x(), session_.team) +
+         model_.regularizer.value(iterate_.x()) + model_.constant;
+}
+
+std::optional<double> Engine::virtual_seconds() const {
+  return schedule_ ? schedule_->virtual_seconds() : std::nullopt;
+}
+
+void Engine::set_penalty(double penalty) {
+  if (penalty != iterate_.penalty()) iterate_.set_penalty(penalty);
+  // The paper keeps rho = beta / m even when an iteration updates several blocks.
+  const Index together = plan_.method == Method::sync && !plan_.paper ? plan_.width : 1;
+  const Index iterations = (std::ssize(order_.blocks()) + together - 1) / together;
+  iterate_.set_dual_step(
+      session_.options.dual_step.value_or(penalty / static_cast<double>(iterations)));
+}
+
+void Engine::jump_to(const Point& point) {
+  iterate_.write(point, session_.team);
+  stepper_.oracle->reset(iterate_.x(), session_.team);
+  order_.readmit_all();
+  if (schedule_) schedule_->resynchronize();
+}
+
+void Engine::make_exact() {
+  report(retired_);
+  schedule_.reset();
+  stepper_.oracle = model_.smooth->oracle(plan_.gradient, plan_.blocks);
+  exact_ = true;
+  refresh();
+}
+
+void Engine::save(State& state) {
+  iterate_.save(state);
+  // Only the paper preset promises to repeat an unbroken run, and needs its very rounding for that.
+  if (plan_.paper) state["cache"] = to_vector(stepper_.oracle->cache());
+  state["epoch_scalars"] = {static_cast<double>(epoch_),
+                            static_cast<double>(plan_.paper ? position_ : 0),
+                            static_cast<double>(next_refresh_)};
+  state["delays"].assign(stepper_.delays.begin(), stepper_.delays.end());
+}
+
+void Engine::restore(const State& state) {
+  const auto count_of = [](double value) {
+    require(value >= 0 && value < 1e18, "the checkpoint's counters are damaged");
+    return static_cast<Index>(value);
+  };
+  const std::span<double> cache = stepper_.oracle->cache();
+  if (const auto saved = state.find("cache");
+      plan_.paper && saved != state.end() && saved->second.size() == cache.size()) {
+    restore_array(state, "cache", cache);
+  }
+  std::array<double, 3> scalars{};
+  restore_array(state, "epoch_scalars", scalars);
+  epoch_ = count_of(scalars[0]);
+  position_ = plan_.paper ? count_of(scalars[1]) % plan_.blocks.count() : 0;
+  next_refresh_ = count_of(scalars[2]);
+  if (const auto saved = state.find("delays"); saved != state.end()) {
+    stepper_.allow_delay(std::ssize(saved->second) - 1);
+    std::transform(saved->second.begin(), saved->second.end(), stepper_.delays.begin(), count_of);
+  }
+}
+
+void Engine::report(Result& result) const {
+  const int threads = std::max(plan_.width, session_.team.size());
+  const bool retired = !retired_.thread_gradients.empty();
+  result.method = retired ? retired_.method : plan_.method;
+  result.threads = threads;
+  result.thread_gradients = retired_.thread_gradients;
+  result.busy_seconds = retired_.busy_seconds;
+  result.thread_gradients.resize(threads);
+  result.busy_seconds.resize(threads);
+  result.thread_gradients[0] = iterate_.steps();
+  result.busy_seconds[0] = result.seconds.blocks = seconds_;
+  if (schedule_) schedule_->report(result);
+
+  result.epochs = epoch_;
+  result.penalty = iterate_.penalty();
+  result.dual_step = iterate_.dual_step();
+  result.dropped_gradients = stepper_.dropped;
+  std::vector<Index>& delays = result.delay_histogram = stepper_.delays;
+  while (delays.size() > 1 && delays.back() == 0) delays.pop_back();
+}
+
+}  // namespace arpdc

@@ -1,0 +1,133 @@
+#include "solver/iterate.hpp"
+
+#include <array>
+
+#include "model/checks.hpp"
+
+namespace arpdc {
+
+Iterate::Iterate(const Model& model, ScaledRows rows, const StepRuleTerms& terms, const Plan& plan,
+                 bool ergodic)
+    : regularizer_(model.regularizer),
+      rows_(std::move(rows)),
+      matrix_(*rows_.matrix),
+      relaxation_(plan.relaxation),
+      variables_(model.variables()),
+      x_(model.variables()),
+      residual_(model.rows()),
+      shifted_(model.rows()),
+      timed_changes_(ergodic ? model.variables() : 0) {
+  for (Index j = 0; j < model.variables(); ++j) {
+    variables_[j] = {regularizer_.pieces[j], 0, 0, terms.curvature[j], terms.coupling[j]};
+  }
+}
+
+void Iterate::settle() {
+  kernels().add(std::ssize(residual_), residual_.data(), -dual_step_ * pending_, shifted_.data());
+  pending_ = 0;
+}
+
+void Iterate::set_penalty(double penalty) {
+  penalty_ = penalty;
+  double least = infinity;
+  for (const Variable& variable : variables_) {
+    const double weight = variable.curvature + penalty * variable.coupling;
+    if (weight > 0) least = std::min(least, weight);
+  }
+  // A variable with no curvature and no constraint may take any step; it gets a long, finite one.
+  const double flat_step = least < infinity ? 1e6 / least : 1e6;
+  for (Variable& variable : variables_) {
+    const double weight = variable.curvature + penalty * variable.coupling;
+    variable.step = std::min(weight > 0 ? relaxation_ / weight : flat_step, 1e300);
+  }
+}
+
+void Iterate::set_dual_step(double dual_step) {
+  if (dual_step == dual_step_) return;
+  settle();
+  dual_step_ = dual_step;
+}
+
+void Iterate::remember_slopes(VectorView slopes) {
+  for (std::size_t j = 0; j < slopes.size(); ++j) variables_[j].slope = slopes[j];
+}
+
+void Iterate::read(Point& point) const {
+  point.x = x_;
+  for (std::size_t j = 0; j < x_.size(); ++j) point.slopes[j] = variables_[j].slope;
+  for (std::size_t i = 0; i < residual_.size(); ++i) {
+    point.multipliers[i] = (shifted_[i] - dual_step_ * pending_ * residual_[i]) * rows_.scales[i];
+    point.residual[i] = residual_[i] / rows_.scales[i];
+  }
+}
+
+void Iterate::write(const Point& point, Team& team) {
+  x_ = point.x;
+  pending_ = 0;
+  for (std::size_t i = 0; i < shifted_.size(); ++i) {
+    shifted_[i] = point.multipliers[i] / rows_.scales[i];
+  }
+  refresh(team);
+}
+
+void Iterate::refresh(Team& team) {
+  settle();
+  matrix_.multiply(x_, residual_, team);
+  for (std::size_t i = 0; i < residual_.size(); ++i) residual_[i] -= rows_.rhs[i];
+}
+
+double Iterate::residual_norm() const {
+  double total = 0;
+  for (std::size_t i = 0; i < residual_.size(); ++i)
+    total += square(residual_[i] / rows_.scales[i]);
+  return std::sqrt(total);
+}
+
+void Iterate::ergodic_point(Index blocks, std::span<double> average) const {
+  // After T steps, x^1 + ... + x^(T-1) = (T - 1) x^T - timed_changes.
+  const auto weight = static_cast<double>(std::max<Index>(1, blocks + steps_ - 1));
+  for (std::size_t j = 0; j < x_.size(); ++j) average[j] = x_[j] - timed_changes_[j] / weight;
+}
+
+void Iterate::save(State& state) const {
+  state["x"] = x_;
+  state["residual"] = residual_;
+  state["shifted_multipliers"] = shifted_;
+  state["row_scales"] = rows_.scales;
+  state["timed_changes"] = timed_changes_;
+  state["step_scalars"] = {penalty_, dual_step_, pending_, static_cast<double>(steps_)};
+}
+
+void Iterate::restore(const State& state) {
+  restore_array(state, "x", x_);
+  restore_array(state, "residual", residual_);
+  restore_array(state, "shifted_multipliers", shifted_);
+  if (!timed_changes_.empty()) restore_array(state, "timed_changes", timed_changes_);
+  Vector scales(residual_.size());
+  restore_array(state, "row_scales", scales);
+  for (std::size_t i = 0; i < scales.size(); ++i) {
+    require(scales[i] > 0, "the checkpoint's row_scales are damaged");
+    residual_[i] *= rows_.scales[i] / scales[i];
+    shifted_[i] *= scales[i] / rows_.scales[i];
+  }
+  std::array<double, 4> scalars{};
+  restore_array(state, "step_scalars", scalars);
+  require(scalars[0] > 0 && scalars[3] >= 0 && scalars[3] < 1e18,
+          "the checkpoint's step_scalars are damaged");
+  set_penalty(scalars[0]);
+  dual_step_ = scalars[1];
+  pending_ = scalars[2];
+  steps_ = static_cast<Index>(scalars[3]);
+}
+
+void restore_array(const State& state, const std::string& name, std::span<double> target) {
+  const auto found = state.find(name);
+  const VectorView saved = found == state.end() ? VectorView() : found->second;
+  require(saved.size() == target.size(),
+          "the checkpoint is of another problem or other options: its {} has {} entries, not {}",
+          name, saved.size(), target.size());
+  require(all_finite(saved), "the checkpoint's {} is not finite", name);
+  std::copy(saved.begin(), saved.end(), target.begin());
+}
+
+}  // namespace arpdc

@@ -1,0 +1,143 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <utility>
+
+#include "solver/point.hpp"
+#include "solver/step_rule.hpp"
+
+namespace arpdc {
+
+using State = std::map<std::string, Vector>;
+
+/// The master's own data, x with the residual r and the multipliers, and the block step on them.
+///
+/// The paper's `multipliers -= dual_step * r` would cost a whole vector at every step. So the
+/// multipliers are stored shifted by dual_step * pending * r, where `pending` counts the steps
+/// since the last `settle`, and a step costs only the entries of its own columns.
+class Iterate {
+ public:
+  /// All that a step needs of one variable but x, in one cache line.
+  struct alignas(64) Variable {
+    Piece piece;
+    double step = 0;   ///< The inverse of its entry in P.
+    double slope = 0;  ///< Of the smooth part of the augmented Lagrangian, at its last visit.
+    double curvature = 0;
+    double coupling = 0;
+  };
+
+  Iterate(const Model& model, ScaledRows rows, const StepRuleTerms& terms, const Plan& plan,
+          bool ergodic);
+
+  /// One iteration of the paper on one block, given f's gradient there. Writes how x changed, and
+  /// returns whether it did.
+  bool step(Block block, const double* gradient, double* change) {
+    const bool moved = propose(block, gradient, change, [](double own_step) { return own_step; });
+    if (moved) commit(block, change);
+    advance();
+    return moved;
+  }
+
+  // The three parts of a step. An iteration on several blocks proposes all, then commits all.
+
+  /// Moves the block of x; `step_of` maps a variable's own step length to the one to take.
+  template <class StepOf>
+  bool propose(Block block, const double* gradient, double* change, StepOf step_of) {
+    const double lag = -(dual_step_ * pending_ + penalty_);
+    for (Index k = 0; k < block.size; ++k) {
+      const Index j = block.begin + k;
+      Variable& variable = variables_[j];
+      variable.slope = gradient[k] - matrix_[j].dot_sum(shifted_.data(), lag, residual_.data());
+      const double step = step_of(variable.step);
+      change[k] = variable.piece.prox(x_[j] - step * variable.slope, step);
+    }
+    if (!regularizer_.groups.empty()) {
+      for (const PlacedTerm& group : regularizer_.groups_in(block)) {
+        const auto [begin, size] = group.variables;
+        group.term->prox({change + (begin - block.begin), static_cast<std::size_t>(size)},
+                         step_of(variables_[begin].step));
+      }
+    }
+    bool moved = false;
+    for (Index k = 0; k < block.size; ++k) {
+      const double next = change[k];
+      change[k] = next - x_[block.begin + k];
+      x_[block.begin + k] = next;
+      moved |= change[k] != 0;
+    }
+    return moved;
+  }
+
+  void commit(Block block, const double* change) {
+    for (Index k = 0; k < block.size; ++k) {
+      if (change[k] == 0) continue;
+      const Index j = block.begin + k;
+      matrix_[j].add_twice(change[k], residual_.data(), dual_step_ * pending_ * change[k],
+                           shifted_.data());
+      movement_ += change[k] * change[k] / variables_[j].step;
+      if (!timed_changes_.empty()) timed_changes_[j] += static_cast<double>(steps_) * change[k];
+    }
+  }
+
+  void advance() {
+    ++pending_;
+    ++steps_;
+  }
+
+  void prefetch(Index variable) const {
+    __builtin_prefetch(&variables_[variable]);
+    __builtin_prefetch(&x_[variable]);
+    matrix_.prefetch(variable);
+  }
+
+  VectorView x() const { return x_; }
+  const Variable& variable(Index j) const { return variables_[j]; }
+  const ScaledRows& rows() const { return rows_; }
+  Index steps() const { return steps_; }
+  double penalty() const { return penalty_; }
+  double dual_step() const { return dual_step_; }
+  /// The sum of the squared lengths of all moves since the last call, in the metric P.
+  double take_movement() { return std::exchange(movement_, 0); }
+
+  /// Removes the shift from the stored multipliers, before it grows large enough to cost digits.
+  void settle();
+  void set_penalty(double penalty);
+  void set_dual_step(double dual_step);
+  void remember_slopes(VectorView slopes);
+
+  /// Copies out x, the multipliers, the running residual and the remembered slopes.
+  void read(Point& point) const;
+  void write(const Point& point, Team& team);
+  /// Forms the residual afresh, against drift.
+  void refresh(Team& team);
+  double residual_norm() const;
+
+  /// The paper's ergodic point, for m blocks.
+  void ergodic_point(Index blocks, std::span<double> average) const;
+
+  void save(State& state) const;
+  void restore(const State& state);
+
+ private:
+  const Regularizer& regularizer_;
+  ScaledRows rows_;
+  const Columns& matrix_;
+  double relaxation_;
+  std::vector<Variable> variables_;
+  Vector x_;
+  Vector residual_;
+  Vector shifted_;
+  /// The sum over steps k of k times the change. The ergodic point follows from it and x.
+  Vector timed_changes_;
+  double penalty_ = 0;
+  double dual_step_ = 0;
+  double pending_ = 0;
+  double movement_ = 0;
+  Index steps_ = 0;
+};
+
+/// Copies a saved array back. Throws InputError if it is missing, damaged or of another size.
+void restore_array(const State& state, const std::string& name, std::span<double> target);
+
+}  // namespace arpdc

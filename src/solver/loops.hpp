@@ -1,0 +1,31 @@
+#pragma once
+
+#include "solver/checks/judge.hpp"
+#include "solver/engine.hpp"
+
+namespace arpdc {
+
+/// What a loop works with. Each loop runs to a verdict or a limit, and leaves the judge holding the
+/// answer.
+struct Run {
+  const Model& model;
+  const Plan& plan;
+  Session& session;
+  Recorder& recorder;
+  Judge& judge;
+  Result& result;
+};
+
+/// The paper's algorithms, and nothing else but stopping checks.
+Status run_paper_loop(const Run& run, Engine& engine);
+
+/// The same steps with shrinking, restarts, an adapted penalty and the second-order finish.
+Status run_tuned_loop(const Run& run, Engine& engine);
+
+/// The YALL1-style alternating direction method.
+Status run_adm(const Run& run);
+
+/// The epoch of the next check: about halfway to where the rate so far would meet the tolerance.
+Index next_check_epoch(Index epoch, double error, double tolerance);
+
+}  // namespace arpdc

@@ -1,0 +1,101 @@
+#include "solver/recorder.hpp"
+
+#include "model/checks.hpp"
+
+namespace arpdc {
+namespace {
+
+/// Every epoch has a row up to here, and then each tenfold of epochs adds 2.3 times as many.
+constexpr Index dense_rows = 10'000;
+constexpr Index reserved_rows = 64'000;
+constexpr double progress_seconds = 0.1;
+
+}  // namespace
+
+Recorder::Recorder(Session& session, const Model& model)
+    : session_(session),
+      sign_(model.negated ? -1 : 1),
+      told_at_(session.deadline.seconds()),
+      saved_at_(told_at_) {
+  progress_.stage = session.stage();
+  progress_.error = infinity;
+  for (const Checkpoint& checkpoint : session.options.resume) {
+    if (checkpoint.stage == session.stage()) resumed_ = &checkpoint;
+  }
+  if (resumed_ != nullptr) {
+    history_ = resumed_->history;
+    const std::size_t rows = history_.epoch.size();
+    require(history_.seconds.size() == rows && history_.objective.size() == rows &&
+                history_.residual.size() == rows,
+            "the checkpoint's history has columns of different lengths");
+    if (rows > 0) earlier_seconds_ = history_.seconds.back();
+    if (!session.options.study.ergodic) history_.ergodic_objective = history_.ergodic_residual = {};
+  }
+  const auto rows =
+      static_cast<std::size_t>(std::min(session.options.max_epochs, reserved_rows) + 2);
+  history_.epoch.reserve(rows);
+  for (Vector* column : {&history_.seconds, &history_.objective, &history_.residual}) {
+    column->reserve(rows);
+  }
+  if (session.options.study.ergodic) {
+    history_.ergodic_objective.reserve(rows);
+    history_.ergodic_residual.reserve(rows);
+  }
+}
+
+void Recorder::save_checkpoint() {
+  if (!session_.options.save_checkpoint || !saver_) return;
+  Checkpoint checkpoint{session_.stage(), {}, history_};
+  saver_(checkpoint.state);
+  session_.options.save_checkpoint(checkpoint);
+  saved_at_ = session_.deadline.seconds();
+}
+
+bool Recorder::carry_on() {
+  const double now = session_.deadline.seconds();
+  if (now - told_at_ >= progress_seconds) tell();
+  // An interval shorter than a save takes must still leave time for steps.
+  if (now - saved_at_ >= std::max(session_.options.checkpoint_seconds, 1e-3)) save_checkpoint();
+  return !session_.deadline.expired();
+}
+
+std::optional<Status> Recorder::limit(Index epoch) {
+  progress_.epoch = epoch;
+  if (!carry_on()) return session_.deadline.cancelled() ? Status::interrupted : Status::time_limit;
+  if (epoch >= session_.options.max_epochs) return Status::epoch_limit;
+  return std::nullopt;
+}
+
+bool Recorder::wants_row(Index epoch) const {
+  return history_.epoch.empty() || epoch >= history_.epoch.back() + 1 + (epoch - 1) / dense_rows;
+}
+
+void Recorder::add_row(Index epoch, double objective, double residual,
+                       std::optional<double> virtual_seconds) {
+  if (history_.epoch.empty() || history_.epoch.back() != epoch) {
+    history_.epoch.push_back(epoch);
+    for (Vector* column : {&history_.seconds, &history_.objective, &history_.residual}) {
+      column->emplace_back();
+    }
+  }
+  history_.seconds.back() = virtual_seconds.value_or(seconds());
+  history_.objective.back() = progress_.objective = sign_ * objective;
+  history_.residual.back() = progress_.residual = residual;
+  progress_.epoch = epoch;
+  tell();
+}
+
+void Recorder::add_ergodic(double objective, double residual) {
+  history_.ergodic_objective.resize(history_.epoch.size());
+  history_.ergodic_residual.resize(history_.epoch.size());
+  history_.ergodic_objective.back() = sign_ * objective;
+  history_.ergodic_residual.back() = residual;
+}
+
+void Recorder::tell() {
+  told_at_ = session_.deadline.seconds();
+  progress_.seconds = seconds();
+  if (session_.options.progress) session_.options.progress(progress_);
+}
+
+}  // namespace arpdc

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+
+#include "solver/iterate.hpp"
+#include "solver/session.hpp"
+
+namespace arpdc {
+
+/// The solve's dealings with its caller: history, progress, checkpoints and limits.
+class Recorder {
+ public:
+  /// Continues the history of this stage's checkpoint, if there is one.
+  Recorder(Session& session, const Model& model);
+
+  /// The state to resume from, or null.
+  const State* resumed() const { return resumed_ != nullptr ? &resumed_->state : nullptr; }
+
+  /// Sets how to write the state of a checkpoint.
+  void set_saver(std::function<void(State&)> saver) { saver_ = std::move(saver); }
+  void save_checkpoint();
+
+  /// Keeps the caller informed, and returns false at the time limit or an interrupt.
+  bool carry_on();
+  /// Why the solve may not begin this epoch, if it may not.
+  std::optional<Status> limit(Index epoch);
+
+  /// Rows thin out as a run grows long, so that their memory is bounded.
+  bool wants_row(Index epoch) const;
+  /// A row for an epoch that already has one replaces it.
+  void add_row(Index epoch, double objective, double residual,
+               std::optional<double> virtual_seconds = std::nullopt);
+  void add_ergodic(double objective, double residual);
+  void set_error(double error) { progress_.error = error; }
+
+  History& history() { return history_; }
+
+ private:
+  double seconds() const { return earlier_seconds_ + session_.stage_seconds(); }
+  void tell();
+
+  Session& session_;
+  double sign_;
+  const Checkpoint* resumed_ = nullptr;
+  std::function<void(State&)> saver_;
+  History history_;
+  Progress progress_;
+  double earlier_seconds_ = 0;
+  double told_at_;
+  double saved_at_;
+};
+
+}  // namespace arpdc

@@ -1,0 +1,93 @@
+#include "solver/solve.hpp"
+
+#include "model/checks.hpp"
+#include "solver/checks/kkt.hpp"
+#include "solver/loops.hpp"
+
+namespace arpdc {
+namespace {
+
+Point starting_point(const Model& model, Start start) {
+  Point point(model);
+  if (!start.x.empty()) {
+    check_vector(start.x, model.variables(), "initial_x");
+    point.x = to_vector(start.x);
+  }
+  if (!start.multipliers.empty()) {
+    check_vector(start.multipliers, model.rows(), "initial_multipliers");
+    point.multipliers = to_vector(start.multipliers);
+  }
+  model.regularizer.project(point.x);
+  return point;
+}
+
+std::string explain(const Result& result, const Options& options) {
+  const double error = std::max({result.primal_residual, result.dual_residual, result.gap});
+  const bool paper = options.preset == Preset::paper;
+  const auto shortfall = [&](std::string_view cause, std::string_view remedy) {
+    const std::string reached = fmt::format("{} at an accuracy of {:.1e}", cause, error);
+    if (result.tolerance == 0) return reached;
+    return fmt::format("{}, short of {:g}; try {}, a looser tolerance{}", reached, result.tolerance,
+                       remedy, paper ? " or the default preset" : " or rescaled data");
+  };
+  switch (result.status) {
+    case Status::optimal:
+      return fmt::format("optimal to {:.1e}, checked on the original data", error);
+    case Status::epoch_limit:
+      return shortfall("stopped by the epoch limit", "more epochs");
+    case Status::time_limit:
+      return shortfall("stopped by the time limit", "a longer time limit");
+    case Status::interrupted:
+      return fmt::format("interrupted at an accuracy of {:.1e}", error);
+    case Status::infeasible:
+      return "infeasible: a weighted sum of the constraints cannot hold within the bounds";
+    case Status::unbounded:
+      return "unbounded: the objective improves without end along a feasible direction";
+    case Status::diverged:
+      break;
+  }
+  return "diverged: check that f is convex and its Lipschitz constants are large enough, and try "
+         "the default step sizes or a shorter maximum delay";
+}
+
+}  // namespace
+
+Result solve_model(const Model& model, const Hints& hints, Session& session, Start start,
+                   Certifier* certifier) {
+  const Plan plan(model, hints, session);
+  const Point first = starting_point(model, start);
+  Vector largest_in_row(model.rows());
+  model.constraints->largest_terms(Vector(model.variables(), 1), largest_in_row, session.team);
+
+  Result result;
+  result.notes = model.smooth->notes();
+  result.gradient = plan.gradient;
+  result.blocks = plan.blocks.count();
+  result.tolerance = plan.tolerance;
+  Recorder recorder(session, model);
+  std::optional<Engine> engine;
+  if (plan.method != Method::adm) {
+    engine.emplace(model, hints, plan, session, largest_in_row, first, recorder.resumed());
+  }
+  std::optional<KktCertifier> general;
+  if (certifier == nullptr) {
+    certifier = &general.emplace(model, plan, largest_in_row,
+                                 engine ? engine->largest_lipschitz() : 0, first.x);
+  }
+  Judge judge(model, plan, *certifier, largest_in_row, session.team);
+
+  const Run run{model, plan, session, recorder, judge, result};
+  if (engine) {
+    result.status = plan.paper ? run_paper_loop(run, *engine) : run_tuned_loop(run, *engine);
+    engine->report(result);
+  } else {
+    result.status = run_adm(run);
+  }
+  judge.report(result);
+  if (model.negated) result.objective = 0 - result.objective;
+  result.history = recorder.history();
+  result.message = explain(result, session.options);
+  return result;
+}
+
+}  // namespace arpdc

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "solver/plan.hpp"
+#include "solver/scaling.hpp"
+
+namespace arpdc {
+
+/// The diagonal of P is curvature + penalty * coupling.
+struct StepRuleTerms {
+  Vector curvature;              ///< L_i, with the delay-aware terms if they were asked for.
+  Vector coupling;               ///< |A_i|^2.
+  double largest_lipschitz = 0;  ///< L_c.
+};
+
+StepRuleTerms step_rule_terms(const Model& model, const ScaledRows& rows, const Plan& plan,
+                              Session& session);
+
+/// A first penalty that scales with the data, given the gradient of f at the start.
+double initial_penalty(const Model& model, const ScaledRows& rows, const StepRuleTerms& terms,
+                       VectorView gradient);
+
+}  // namespace arpdc
