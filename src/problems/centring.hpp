@@ -1,0 +1,15 @@
+#pragma once
+
+#include "model/columns.hpp"
+
+namespace arpdc {
+
+struct CentredColumns {
+  Matrix matrix;  ///< Dense, and stored by columns.
+  Vector means;
+};
+
+/// A copy with each column's mean subtracted, and room for `extra_columns` of zeros at the end.
+CentredColumns centre_columns(const Columns& columns, Index extra_columns = 0);
+
+}  // namespace arpdc

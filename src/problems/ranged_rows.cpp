@@ -1,0 +1,104 @@
+#include "problems/ranged_rows.hpp"
+
+#include "model/checks.hpp"
+
+namespace arpdc {
+namespace {
+
+struct Slack {
+  Index row;
+  double coefficient;
+};
+
+/// A sparse copy of A with one more column for each slack.
+Matrix append_slacks(const Columns& matrix, std::span<const Slack> slacks) {
+  Matrix wide{matrix.rows(), matrix.count() + std::ssize(slacks), Order::by_columns, {}, {0}, {}};
+  wide.values.reserve(matrix.entries() + slacks.size());
+  wide.indices.reserve(wide.values.capacity());
+  const auto append = [&](Index row, double value) {
+    wide.indices.push_back(static_cast<std::int32_t>(row));
+    wide.values.push_back(value);
+  };
+  for (Index j = 0; j < matrix.count(); ++j) {
+    const Column column = matrix[j];
+    for (Index k = 0; k < column.size; ++k) {
+      if (column.values[k] != 0) append(column.row(k), column.values[k]);
+    }
+    wide.offsets.push_back(std::ssize(wide.values));
+  }
+  for (const Slack& slack : slacks) {
+    append(slack.row, slack.coefficient);
+    wide.offsets.push_back(std::ssize(wide.values));
+  }
+  return wide;
+}
+
+}  // namespace
+
+double lower_bound_at(VectorView bounds, Index k, std::string_view name) {
+  const double bound = bounds.empty() ? -infinity : bounds[k];
+  require(bound < 1e140, "the lower bound of {} {} is {}", name, k, bound);
+  return bound;
+}
+
+double upper_bound_at(VectorView bounds, Index k, std::string_view name) {
+  const double bound = bounds.empty() ? infinity : bounds[k];
+  require(bound > -1e140, "the upper bound of {} {} is {}", name, k, bound);
+  return bound;
+}
+
+RangedRows::RangedRows(SharedColumns matrix, VectorView lower, VectorView upper, Team& team)
+    : own_variables_(matrix->count()), matrix_(std::move(matrix)) {
+  const Index rows = matrix_->rows();
+  for (const VectorView bounds : {lower, upper}) {
+    require(bounds.empty() || std::ssize(bounds) == rows, "{} bounds were given for {} rows",
+            bounds.size(), rows);
+  }
+  Vector largest;
+  std::vector<Slack> slacks;
+  rhs_.resize(rows);
+  for (Index i = 0; i < rows; ++i) {
+    const double low = lower_bound_at(lower, i, "row");
+    const double high = upper_bound_at(upper, i, "row");
+    // The bound nearest zero, so that a distant one does not loosen the row's relative residual.
+    rhs_[i] = std::clamp(0.0, low, std::max(low, high));
+    if (low >= high) continue;
+    if (largest.empty()) {
+      largest.resize(rows);
+      matrix_->largest_terms(Vector(own_variables_, 1), largest, team);
+    }
+    // A slack as large as its row leaves the problem blind to the row's scale.
+    const double size = largest[i] > 0 ? largest[i] : 1;
+    slacks.push_back({i, -size});
+    slack_pieces_.push_back({(low - rhs_[i]) / size, (high - rhs_[i]) / size});
+  }
+  if (!slacks.empty()) matrix_ = Columns::owning(append_slacks(*matrix_, slacks), "A", team);
+}
+
+Model RangedRows::model(std::shared_ptr<const Smooth> smooth, std::vector<Piece> pieces) const {
+  pieces.insert(pieces.end(), slack_pieces_.begin(), slack_pieces_.end());
+  return {std::move(smooth), {std::move(pieces), {}}, matrix_, rhs_};
+}
+
+Vector RangedRows::with_slacks(VectorView x, Team& team) const {
+  if (x.empty()) return {};
+  check_vector(x, own_variables_, "initial_x");
+  Vector whole = to_vector(x);
+  whole.resize(variables());
+  Vector product(rhs_.size());
+  matrix_->multiply(whole, product, team);
+  for (Index j = own_variables_; j < variables(); ++j) {
+    const Column slack = (*matrix_)[j];
+    whole[j] = (rhs_[slack.row(0)] - product[slack.row(0)]) / slack.values[0];
+  }
+  return whole;
+}
+
+void keep_first_variables(Result& result, Index count) {
+  for (Vector* vector : {&result.x, &result.ergodic_x, &result.proximal_weights}) {
+    if (!vector->empty()) vector->resize(count);
+  }
+  if (result.status == Status::unbounded) result.ray.resize(count);
+}
+
+}  // namespace arpdc

@@ -1,0 +1,154 @@
+#include "arpdc/svm.hpp"
+
+#include "model/checks.hpp"
+#include "model/composed.hpp"
+#include "problems/svm_certifier.hpp"
+#include "solver/solve.hpp"
+
+namespace arpdc {
+namespace {
+
+/// More classes than this are far more likely to be a regression target.
+constexpr std::size_t most_classes = 10'000;
+
+Vector classes_of(const SvmProblem& problem) {
+  Vector classes;
+  for (std::size_t k = 0; k < problem.labels.size(); ++k) {
+    if (!problem.sample_weights.empty() && problem.sample_weights[k] == 0) continue;
+    const auto place = std::lower_bound(classes.begin(), classes.end(), problem.labels[k]);
+    if (place != classes.end() && *place == problem.labels[k]) continue;
+    classes.insert(place, problem.labels[k]);
+    require(classes.size() <= most_classes,
+            "the labels have over {} different values, so they do not look like classes",
+            most_classes);
+  }
+  require(classes.size() > 1, "the samples have {} class, but at least 2 classes are needed",
+          classes.empty() ? "no" : "only one");
+  for (const auto& [label, weight] : problem.class_weights) {
+    require(std::find(problem.labels.begin(), problem.labels.end(), label) != problem.labels.end(),
+            "a weight was given for the label {}, which no sample has", label);
+    require(weight > 0 && weight < infinity, "the weight of label {} is {}, but must be positive",
+            label, weight);
+  }
+  return classes;
+}
+
+/// The data and the choices that the stages of one-vs-rest share.
+class Trainer {
+ public:
+  Trainer(const SvmProblem& problem, Session& session)
+      : problem_(problem),
+        session_(session),
+        samples_(Columns::of_transposed(problem.samples, "the samples", session.team)) {
+    const Index count = samples_->count();
+    sum_row_ = Columns::owning({1, count, Order::by_columns, Buffer<double>(count, 1.0), {}, {}},
+                               "the sum", session.team);
+    const Options& options = session.options;
+    if (may_use_slices(options)) {
+      compact_ = CompactColumns::make(*samples_, session.team.size(), session.team);
+    }
+    const double mean_length = sum(samples_->squared_norms()) / static_cast<double>(count);
+    hints_ = {.tolerance = 1e-4,
+              .paper_block_size = 50,
+              .paper_penalty = 0.1,
+              .penalty = mean_length > 0 ? tune("BETA", 0.02) * mean_length : 1 / problem.cost,
+              .shrinking = true,
+              .relaxation = tune("OMEGA", 1)};
+  }
+
+  /// Trains one class against the rest, and adds it to the result.
+  void train(double positive, bool weigh_rest, SvmResult& trained) {
+    // With x = y theta the labels move into the bounds, and the samples need no signed copy.
+    const Index count = samples_->count();
+    Vector signs(count);
+    Vector linear(count);
+    std::vector<Piece> pieces(count);
+    for (Index j = 0; j < count; ++j) {
+      signs[j] = problem_.labels[j] == positive ? 1 : -1;
+      linear[j] = -signs[j];
+      const double cost = cost_of(j, signs[j] > 0 || weigh_rest);
+      pieces[j] = signs[j] > 0 ? Piece{0, cost} : Piece{-cost, 0};
+    }
+    const Model model{make_composed({samples_, Loss::squared, {}, 1, std::move(linear), compact_}),
+                      {std::move(pieces), {}},
+                      sum_row_,
+                      {0.0}};
+    const auto flip = [&](Vector& x) {
+      for (std::size_t j = 0; j < x.size(); ++j) x[j] = x[j] * signs[j] + 0.0;
+    };
+    Vector start = to_vector(session_.options.initial_x);
+    if (!start.empty()) check_vector(start, count, "initial_x");
+    flip(start);
+
+    SvmCertifier certifier(model, *samples_, signs);
+    Result& run = trained.runs.emplace_back(solve_model(
+        model, hints_, session_, {start, session_.options.initial_multipliers}, &certifier));
+    flip(run.x);
+    flip(run.ergodic_x);
+    trained.model.weights.push_back(to_vector(certifier.weights()));
+    trained.model.biases.push_back(0 - run.multipliers[0]);
+    session_.close_stage(run);
+  }
+
+ private:
+  double cost_of(Index j, bool weigh_class) const {
+    const auto weight = problem_.class_weights.find(problem_.labels[j]);
+    return problem_.cost * (problem_.sample_weights.empty() ? 1 : problem_.sample_weights[j]) *
+           (weigh_class && weight != problem_.class_weights.end() ? weight->second : 1);
+  }
+
+  const SvmProblem& problem_;
+  Session& session_;
+  SharedColumns samples_;
+  SharedColumns sum_row_;
+  std::shared_ptr<const CompactColumns> compact_;
+  Hints hints_;
+};
+
+}  // namespace
+
+SvmResult solve(const SvmProblem& problem, const Options& options) {
+  check_shape(problem.samples, "the samples");
+  check_vector(problem.labels, problem.samples.rows, "the labels");
+  check_weights(problem.sample_weights, problem.samples.rows, "the sample weights");
+  require(problem.cost > 0 && problem.cost < 1e100, "C is {}, but must be positive and finite",
+          problem.cost);
+  SvmResult result;
+  Session::run(options, static_cast<double>(stored_entries(problem.samples)),
+               [&](Session& session) {
+                 const Vector& classes = result.model.classes = classes_of(problem);
+                 Trainer trainer(problem, session);
+                 if (classes.size() == 2) return trainer.train(classes[1], true, result);
+                 for (const double label : classes) trainer.train(label, false, result);
+               });
+  return result;
+}
+
+std::vector<double> predict(const SvmModel& model, MatrixView samples) {
+  const std::size_t scores = model.classes.size() == 2 ? 1 : model.classes.size();
+  require(
+      model.classes.size() >= 2 && model.weights.size() == scores && model.biases.size() == scores,
+      "the model has {} classes, {} weight vectors and {} biases, which do not match",
+      model.classes.size(), model.weights.size(), model.biases.size());
+  Team alone;
+  const SharedColumns columns = Columns::of_transposed(samples, "the samples", alone);
+  std::vector<double> labels(samples.rows, model.classes[0]);
+  for (Index j = 0; j < samples.rows; ++j) {
+    double best = scores == 1 ? 0 : -infinity;
+    for (std::size_t k = 0; k < scores; ++k) {
+      const Vector& weights = model.weights[k];
+      const Column sample = (*columns)[j].rows(0, std::min(std::ssize(weights), samples.columns));
+      // Summed in order, as LIBLINEAR does, so that the two agree even on the boundary.
+      double score = 0;
+      for (Index e = 0; e < sample.size; ++e) score += weights[sample.row(e)] * sample.values[e];
+      score += model.biases[k];
+      if (score > best) {
+        best = score;
+        labels[j] = model.classes[scores == 1 ? 1 : k];
+      }
+    }
+  }
+  return labels;
+}
+
+}  // namespace arpdc
