@@ -1,8 +1,4 @@
 # The arpdc command.
-file(GLOB solver_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/solver/*.cpp)
-if(NOT solver_sources)
-  return()
-endif()
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
