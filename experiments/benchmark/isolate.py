@@ -1,7 +1,7 @@
 """Runs a peer in a process of its own.
 
-Each run then starts from the same random state and cold caches, two builds of one module do not
-meet, and a peer can be stopped at a time limit whether or not it has one of its own.
+Each run then starts from the same random state, two builds of one module do not meet, and a peer
+can be stopped at a time limit whether or not it has one of its own.
 """
 
 import math
@@ -16,6 +16,10 @@ import numpy as np
 from .peers import THREADS, Peer
 from .problems import Answer, Problem
 
+# A shorter run is made again and the second one counts: the page faults that follow a fork would be
+# a real share of it, and they are no cost of the peer's.
+WARM_UP_SECONDS = 0.1
+
 
 def _child(
     pipe: Connection, peer: Peer, problem: Problem, tolerance: float, limit: float, timer: int
@@ -24,15 +28,20 @@ def _child(
 
     # Some peers print from C whatever their settings, and standard output is for the table.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    solve = peer.convert(problem, tolerance)
-    threadpool_limits(THREADS)
-    # Nothing handles the timer's signal, so it ends this process.
-    signal.setitimer(timer, limit)
-    start = time.perf_counter()
-    read = solve()
-    seconds = time.perf_counter() - start
-    signal.setitimer(timer, 0)
-    pipe.send((read(), seconds))
+
+    def attempt() -> tuple[Answer, float]:
+        solve = peer.convert(problem, tolerance)
+        threadpool_limits(THREADS)
+        # Nothing handles the timer's signal, so it ends this process.
+        signal.setitimer(timer, limit)
+        start = time.perf_counter()
+        read = solve()
+        seconds = time.perf_counter() - start
+        signal.setitimer(timer, 0)
+        return read(), seconds
+
+    answer, seconds = attempt()
+    pipe.send(attempt() if seconds < WARM_UP_SECONDS else (answer, seconds))
 
 
 def run_peer(

@@ -15,7 +15,7 @@ from .verdict import Line
 
 TEXT_SETS = ("reuters-tfidf", "newsgroups-bigram")
 BASIS_PURSUIT_SIZES = ((300, 1000), (2000, 10_000))
-TOLERANCES = ladder(1e-2, 1e-11)
+TOLERANCES = ladder(1e-2, 1e-10)
 # For a solver that is not expected to finish, so that the benchmark as a whole does.
 SHORT_LIMIT = 5.0
 # A direct SVM gradient passes over the whole matrix, and a gap of 1e-4 takes hundreds of epochs.
