@@ -13,7 +13,7 @@ from .rows import ROWS
 from .session import Session
 from .store import Cache, save_text
 
-SMALL_SHRINK = 10
+SMALL_SHRINK = 30
 
 
 def _parse() -> argparse.Namespace:

@@ -1,6 +1,7 @@
 """The benchmark's problems: real ones from the data folder where it has them, else generated."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -94,7 +95,7 @@ class Instances:
         return ensure_file(self.folder / f"{family}-{'x'.join(map(str, sizes))}.h5", generate)
 
     def _written(self, name: str, make: Callable[[], Problem]) -> Instance:
-        path = self.folder / f"{name.replace(',', '').replace(' ', '-')}.h5"
+        path = self.folder / f"{re.sub('[^a-z0-9]+', '-', name)}.h5"
         ensure_file(path, lambda target: files.write_stored(make(), target))
         return Instance(name, "solve", path, files.read_stored)
 
@@ -122,6 +123,7 @@ class Instances:
         """LIBSVM text with `times` the rows and non-zeros of a real set, and the non-zeros."""
         rows, columns, nonzeros = SVM_SHAPES[like]
         rows, nonzeros = rows * times // self.shrink, nonzeros * times // self.shrink
+        columns = max(columns // self.shrink, min(columns, 1000))
 
         def write(path: Path) -> None:
             stored = self._generated("svm", rows, columns, nonzeros)
@@ -148,7 +150,7 @@ class Instances:
     def sparse_basis_pursuit(self, rows: int, columns: int) -> Instance:
         rows, columns = rows // self.shrink, columns // self.shrink
         return self._written(
-            f"sparse {rows}x{columns}", lambda: _sparse_basis_pursuit(rows, columns)
+            f"sparse {rows}×{columns}", lambda: _sparse_basis_pursuit(rows, columns)
         )
 
     def sparse_programs(self) -> list[Instance]:

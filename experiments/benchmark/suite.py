@@ -3,7 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -35,6 +35,9 @@ class Solver:
 def _run_arpdc(arpdc: Arpdc, threads: int, limit: float, case: Case, problem: Reader) -> Record:
     words = ["qp", case.path] if case.cost is None else ["svm", case.path, "-c", case.cost]
     answer, summary = arpdc.solve([*words, "--threads", threads, "--time-limit", limit])
+    if case.cost is None and answer.multipliers is not None:
+        # arpdc's multipliers follow the file's sense, and the checker's a minimisation.
+        answer = replace(answer, multipliers=problem().sign * answer.multipliers)
     error = answer_error(case, problem(), answer)
     split = {phase: summary[f"{phase}_seconds"] for phase in suite_report.PHASES}
     return Record(outcome(case, answer.status, error), summary["solve_seconds"], error, split)
