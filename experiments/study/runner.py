@@ -159,14 +159,17 @@ class Runner:
 
 def _copy_without_weights(source: Path, target: Path) -> None:
     """An SVM's w follows from x, and a study would otherwise keep gigabytes of them."""
-    with (
-        h5py.File(source, "r+", locking=False) as old,
-        h5py.File(target, "w", locking=False) as new,
-    ):
-        old.pop("solution/weights", None)
+    with h5py.File(source, "r", locking=False) as old, h5py.File(target, "w", locking=False) as new:
+
+        def copy(name: str, item: h5py.Group | h5py.Dataset) -> None:
+            # Group.copy would be shorter, but crashes on these files in HDF5 1.10.
+            if isinstance(item, h5py.Group):
+                new.create_group(name, track_order=True).attrs.update(item.attrs)
+            elif name != "solution/weights":
+                new.create_dataset(name, data=item[()], dtype=item.dtype)
+
         new.attrs.update(old.attrs)
-        for name in old:
-            old.copy(name, new)
+        old.visititems(copy)
 
 
 def _physical_cores() -> int:
