@@ -50,7 +50,7 @@ class LayoutFinder {
       if (!is_remark(list_[k])) layout_.body.push_back(list_[k]);
     }
     if (layout_.body.empty()) input_.fail("the table has no rows of numbers");
-    for (const Record& record : layout_.body) {
+    for (const TableRecord& record : layout_.body) {
       if (record.count == count_) layout_.width = std::max(layout_.width, record.used);
     }
     const bool named = header && adopt_header(list_[*header], *header + 1 == begin);
@@ -63,7 +63,7 @@ class LayoutFinder {
  private:
   /// Learns the usual number of cells, and the columns of values, from the later sampled records.
   void find_value_columns() {
-    std::vector<const Record*> sample;
+    std::vector<const TableRecord*> sample;
     for (std::size_t k = 0; k < list_.size() && sample.size() < records_sampled; ++k) {
       const auto holds_value = [](std::string_view cell) { return is_value(kind_of(cell)); };
       if (!list_[k].comment && std::ranges::any_of(records_.of(list_[k]), holds_value)) {
@@ -72,11 +72,11 @@ class LayoutFinder {
     }
     if (sample.empty()) input_.fail("the table has no rows of numbers");
     std::map<std::size_t, std::size_t> counts;
-    for (const Record* record : sample) ++counts[record->count];
+    for (const TableRecord* record : sample) ++counts[record->count];
     count_ = counts.begin()->first;
     for (const auto& [count, times] : counts) count_ = times >= counts[count_] ? count : count_;
 
-    std::erase_if(sample, [&](const Record* record) { return record->count != count_; });
+    std::erase_if(sample, [&](const TableRecord* record) { return record->count != count_; });
     std::vector<Index> votes(count_, 0);
     for (std::size_t k = sample.size() / 2; k < sample.size(); ++k) {
       for (std::size_t column = 0; column < count_; ++column) {
@@ -88,7 +88,7 @@ class LayoutFinder {
     value_count_ = std::ranges::count(value_columns_, true);
   }
 
-  Content content_of(const Record& record) const {
+  Content content_of(const TableRecord& record) const {
     Content content;
     for (std::size_t column = 0; column < record.used; ++column) {
       if (record.count == count_ && !value_columns_[column]) continue;
@@ -110,7 +110,7 @@ class LayoutFinder {
     std::size_t begin = 0;
     bool named = false;  // below a full row of names, a row with any value is data, however bad
     for (std::size_t k = 0; k < list_.size(); ++k) {
-      const Record& record = list_[k];
+      const TableRecord& record = list_[k];
       const Content content = content_of(record);
       const bool worded = content.words > 0 && record.count != count_ && begin == k;
       if (is_remark(record) && begin < k) continue;
@@ -126,7 +126,7 @@ class LayoutFinder {
   }
 
   /// Whether a record that looks like data is rather a header of numeric names.
-  bool has_numeric_names(const Record& record) const {
+  bool has_numeric_names(const TableRecord& record) const {
     const auto cells = records_.of(record);
     if (&record == &list_.back()) return false;
     const auto below = records_.of(*(&record + 1));
@@ -148,7 +148,7 @@ class LayoutFinder {
   }
 
   /// How many different names a record offers. Units in brackets are not names.
-  std::size_t name_count(const Record& record) const {
+  std::size_t name_count(const TableRecord& record) const {
     std::set<std::string_view> names;
     for (const std::string_view cell : records_.of(record)) {
       if (!cell.empty() && !cell.starts_with('(') && !cell.starts_with('[')) names.insert(cell);
@@ -166,7 +166,7 @@ class LayoutFinder {
     std::optional<std::size_t> best;
     std::size_t most_names = 0;
     for (std::size_t k = 0; k < begin; ++k) {
-      const Record& record = list_[k];
+      const TableRecord& record = list_[k];
       const bool fits = record.used <= count_ && record.count + 1 >= list_[begin].used;
       const std::size_t names = name_count(record);
       if (!fits || 2 * names < value_count_ || (record.comment && record.count < count_)) continue;
@@ -184,14 +184,14 @@ class LayoutFinder {
   }
 
   /// A comment, unless it has the shape of a row, whose first cell may be an id such as #12.
-  bool is_remark(const Record& record) const {
+  bool is_remark(const TableRecord& record) const {
     return record.comment &&
            (record.count != count_ || value_columns_[0] || content_of(record).is_heading());
   }
 
   /// A word such as "total" marks a row of totals, unless it is a category that other rows have
   /// too.
-  bool is_totals(const Record& record) const {
+  bool is_totals(const TableRecord& record) const {
     return std::ranges::any_of(records_.of(record), [&](std::string_view cell) {
       return is_one_of(cell, {"total", "totals", "total:", "grand total", "sum", "average"}) &&
              std::ranges::count(records_.cells, cell) == 1;
@@ -201,7 +201,7 @@ class LayoutFinder {
   std::size_t find_footer(std::size_t begin) const {
     std::size_t end = list_.size();
     for (; end > begin + 1; --end) {
-      const Record& record = list_[end - 1];
+      const TableRecord& record = list_[end - 1];
       const auto cells = records_.of(record);
       const bool totals = !hints_.vector && is_totals(record);
       const bool sentence = records_.delimiter == ' ' || cells[0].find(' ') != cells[0].npos;
@@ -215,7 +215,7 @@ class LayoutFinder {
   }
 
   /// Takes the record's names, or returns false if it is only a title.
-  bool adopt_header(const Record& record, bool adjoins_body) {
+  bool adopt_header(const TableRecord& record, bool adjoins_body) {
     const auto cells = records_.of(record);
     const std::size_t width = layout_.width;
     const bool sure =
@@ -249,7 +249,7 @@ class LayoutFinder {
 
   void check_widths() {
     if (layout_.width == 0) layout_.width = count_;
-    for (const Record& record : layout_.body) {
+    for (const TableRecord& record : layout_.body) {
       if (record.count >= layout_.width && record.used <= layout_.width) continue;
       input_.fail(record.line,
                   fmt::format("the row has {} cells but the table has {} columns{}", record.count,
@@ -260,7 +260,7 @@ class LayoutFinder {
   void note_skipped(std::size_t begin, std::size_t end, std::optional<std::size_t> header,
                     std::string_view where) const {
     std::size_t count = 0;
-    const Record* first = nullptr;
+    const TableRecord* first = nullptr;
     for (std::size_t k = begin; k < end; ++k) {
       if (k == header || list_[k].comment) continue;
       if (count++ == 0) first = &list_[k];
@@ -275,7 +275,7 @@ class LayoutFinder {
 
   const Input& input_;
   const Records& records_;
-  const std::vector<Record>& list_;
+  const std::vector<TableRecord>& list_;
   std::optional<bool> wanted_;
   const TableHints& hints_;
   Notes& notes_;

@@ -19,7 +19,7 @@ struct TableHints {
 /// Where the header and the data lie among the records.
 struct Layout {
   std::vector<std::string_view> header;  ///< Empty, or one name for each column.
-  std::vector<Record> body;              ///< Not empty, and each has at least `width` cells.
+  std::vector<TableRecord> body;         ///< Not empty, and each has at least `width` cells.
   std::size_t width = 0;
 };
 

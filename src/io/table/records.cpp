@@ -127,7 +127,7 @@ class Splitter {
   }
 
   void read_record() {
-    Record record{line_, records_.cells.size()};
+    TableRecord record{line_, records_.cells.size()};
     skip_padding();
     // NumPy writes "# " before a header. Cells such as #N/A are data.
     record.comment = *place_ == '#' && !starts_with_sheet_error();

@@ -11,7 +11,7 @@
 namespace arpdc::io {
 
 /// One line of a table, or several if a quoted cell spans them.
-struct Record {
+struct TableRecord {
   std::size_t line = 0;
   std::size_t first = 0;  ///< Its place among all the cells.
   std::size_t count = 0;
@@ -24,9 +24,9 @@ struct Record {
 struct Records {
   char delimiter = ',';  ///< A space stands for any run of blanks, and a zero for one column.
   std::vector<std::string_view> cells;
-  std::vector<Record> list;
+  std::vector<TableRecord> list;
 
-  std::span<const std::string_view> of(const Record& record) const {
+  std::span<const std::string_view> of(const TableRecord& record) const {
     return std::span(cells).subspan(record.first, record.count);
   }
 };
