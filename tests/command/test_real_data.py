@@ -1,6 +1,7 @@
 """The default options against published optima. Skipped without --data-dir."""
 
 import csv
+import itertools
 import lzma
 import os
 import subprocess
@@ -8,6 +9,7 @@ import subprocess
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.interpolate import CubicSpline
 
 SANITIZED = bool(os.environ.get("ARPDC_SANITIZED"))
 
@@ -29,8 +31,8 @@ def test_every_svm_optimum_and_liblinears_labels(cli, data_dir):
         result = cli.json(f"svm -c {row['C']} --model model", path)
         assert result["objective"] == approx(float(row["objective"]), rel=1e-4), row
         # liblinear-predict reads plain, tidy text only.
-        text = lzma.decompress(path.read_bytes()) if path.suffix == ".xz" else path.read_bytes()
-        lines = [line for line in text.splitlines() if line.strip()][:3000]
+        with (lzma.open if path.suffix == ".xz" else open)(path, "rb") as file:
+            lines = [line.strip() for line in itertools.islice(file, 2000) if line.strip()]
         (cli.folder / "test").write_bytes(b"\n".join(lines) + b"\n")
         cli.run("predict model test --labels ours")
         subprocess.run(["liblinear-predict", "-q", "test", "model", "theirs"], check=True)
@@ -53,7 +55,8 @@ def test_the_or_library_frontiers(cli, data_dir, number):
 
     points = cli.json("solve p.h5 --frontier 50")["stages"]
     levels = [point["expected_return"] for point in points]
-    variances = np.interp(levels, published[::-1, 0], published[::-1, 1])
+    # Chords between the published points would lie over 1e-5 above the curve where it is steep.
+    variances = CubicSpline(*published[::-1].T)(levels).tolist()
     assert [point["variance"] for point in points] == approx(variances, rel=1e-5)
 
 

@@ -126,6 +126,7 @@ def test_the_summary_is_short_and_quiet_is_silent(cli, small):
     assert result.out.count("\n") < 10
     quiet = cli.run("portfolio prices.csv --quiet")
     assert (quiet.out, quiet.err) == ("", "")
+    assert "note: holding nothing" in cli.run("portfolio prices.csv").err
 
 
 def test_a_solution_on_standard_output_stands_alone(cli, small):

@@ -1,8 +1,7 @@
-"""HDF5 files that other programs wrote, the manual's snippets, and the files of format 1."""
+"""HDF5 files that other programs wrote, and the manual's snippets."""
 
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import h5py
@@ -12,7 +11,6 @@ from pytest import approx
 from scipy import sparse
 
 ROOT = Path(__file__).resolve().parents[2]
-FIXTURES = ROOT / "tests" / "fixtures"
 MATRIX = np.array([[1, 0, 2, 0], [0, 3, 1, 0]])
 ANSWER = [0, 1 / 3, 1, 0]
 
@@ -103,7 +101,7 @@ FAULTS = {
     "/problem/rhs: entry 1 is nan": replace("problem/rhs", [1, np.nan]),
     "/problem/rhs: must hold real numbers": replace("problem/rhs", ["1", "2"]),
     "/problem/rhs: must be a vector": replace("problem/rhs", np.eye(2)),
-    "3": replace("problem/rhs", [1, 2, 3]),
+    "has 3 entries": replace("problem/rhs", [1, 2, 3]),
     "/problem/matrix: must have 2 dimensions": replace("problem/matrix", [1, 2]),
     "/problem/variable_names: has 1 entries": replace("problem/variable_names", ["a"]),
     "/problem/nonnegative: must be an attribute": replace("problem/nonnegative", True),
@@ -156,12 +154,14 @@ def test_a_file_that_another_program_has_locked_is_read(cli):
         assert cli.json("inspect p.h5")["problem"]["nonzeros"] == 4
 
 
-def test_the_manuals_snippets_run_as_written(cli, monkeypatch):
+def test_the_manuals_snippets_run_as_written(cli, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(cli.path.parent), prepend=":")
     page = (ROOT / "docs" / "hdf5.md").read_text()
-    printed = []
-    for language, code in re.findall(r"```(python|sh)\n(.*?)```", page, re.DOTALL):
-        runner = sys.executable if language == "python" else "sh"
-        printed.append(subprocess.check_output([runner, "-c", code], text=True))
-    assert len(printed) == 3
-    assert printed[2].splitlines()[:2] == ["optimal 1.8", "{'apples': 0.4, 'pears': 1.8}"]
+    blocks = re.findall(r"```(python|sh)\n(.*?)```", page, re.DOTALL)
+    for language, code in blocks:
+        if language == "python":
+            exec(code, {})
+        else:
+            subprocess.run(code, shell=True, check=True, capture_output=True)
+    printed = capsys.readouterr().out.splitlines()
+    assert printed[:2] == ["optimal 1.8", "{'apples': 0.4, 'pears': 1.8}"]

@@ -179,6 +179,12 @@ class Loader {
     if (given_.min_return) data.min_return = given_.min_return;
     data.fully_invested |= given_.fully_invested;
     data.max_weight = given_.max_weight.value_or(data.max_weight);
+    const bool one_solve = request_.action == Action::solve && !given_.frontier;
+    if (one_solve && !data.min_return && !data.fully_invested) {
+      notes_.emplace_back(
+          "holding nothing has the least variance; give --min-return, --fully-invested or "
+          "--frontier");
+    }
   }
 
   void apply(RegressionData& data) {
