@@ -90,6 +90,13 @@ def test_a_run_records_every_solver_flag(cli, small):
         assert len(run["threads/gradients"]) == 2
 
 
+def test_h5py_can_merge_runs(cli, small):
+    cli.run("svm three.txt -o run.h5")
+    with h5py.File("run.h5") as run, h5py.File("merged.h5", "w") as merged:
+        run.copy("/", merged, "first")
+        assert merged["first/summary"].attrs["status"] == "optimal"
+
+
 def test_inspect_gives_percentiles_and_the_history(cli, small):
     cli.run(f"{PAPER} --simulate-delay 9 --tol 0 --max-epochs 30 -o run.h5", code=1)
     report = cli.json("inspect run.h5 --history-csv history.csv")

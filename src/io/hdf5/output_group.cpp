@@ -27,6 +27,9 @@ Handle creation_list(hid_t kind) {
   Handle list(checked(H5Pcreate(kind)));
   checked(H5Pset_obj_track_times(list.id(), false));
   checked(H5Pset_attr_creation_order(list.id(), H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
+  // Attributes stay in the object's header: HDF5 1.10 crashes when it copies them from a heap.
+  constexpr unsigned most_in_header = 1000;
+  checked(H5Pset_attr_phase_change(list.id(), most_in_header, most_in_header));
   return list;
 }
 
