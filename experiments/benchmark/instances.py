@@ -86,13 +86,14 @@ class Instances:
     folder: Path  # Generated and decompressed files are kept here.
     shrink: int = 1  # Divides the sizes of generated problems.
 
-    def _generated(self, family: str, *sizes: int) -> Path:
-        def generate(path: Path) -> None:
-            log(f"  generating {family} {sizes}")
-            flags = zip(("--rows", "--columns", "--nonzeros"), sizes, strict=False)
-            self.arpdc.run("generate", family, *(x for pair in flags for x in pair), "-o", path)
+    def _generate(self, family: str, sizes: tuple[int, ...], path: Path) -> None:
+        log(f"  generating {family} {sizes}")
+        flags = zip(("--rows", "--columns", "--nonzeros"), sizes, strict=False)
+        self.arpdc.run("generate", family, *(x for pair in flags for x in pair), "-o", path)
 
-        return ensure_file(self.folder / f"{family}-{'x'.join(map(str, sizes))}.h5", generate)
+    def _generated(self, family: str, *sizes: int) -> Path:
+        path = self.folder / f"{family}-{'x'.join(map(str, sizes))}.h5"
+        return ensure_file(path, partial(self._generate, family, sizes))
 
     def _written(self, name: str, make: Callable[[], Problem]) -> Instance:
         path = self.folder / f"{re.sub('[^a-z0-9]+', '-', name)}.h5"
@@ -126,9 +127,9 @@ class Instances:
         columns = max(columns // self.shrink, min(columns, 1000))
 
         def write(path: Path) -> None:
-            stored = self._generated("svm", rows, columns, nonzeros)
-            files.write_libsvm(files.read_stored(stored), path)
-            stored.unlink()
+            # The generator writes HDF5, which the text then replaces.
+            self._generate("svm", (rows, columns, nonzeros), path)
+            files.write_libsvm(files.read_stored(path), path)
 
         path = ensure_file(self.folder / f"svm-{rows}x{columns}x{nonzeros}.txt", write)
         return Instance(f"generated {rows}×{columns}", "svm", path, files.read_libsvm), nonzeros

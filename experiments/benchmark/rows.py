@@ -103,7 +103,7 @@ def async_ncqp(session: Session) -> Iterator[Line]:
 
 
 def _two_threads(session: Session, instance: Instance, target: float, effort: int) -> Line:
-    contenders = [session.ours(instance, ["--threads", count]) for count in (2, 1)]
+    contenders = [session.ours(instance, ["--threads", count], limit=20) for count in (2, 1)]
     two, one = session.race(instance, *contenders, effort=effort)
     return Line(f"Defaults on 2 threads, {instance.name}", two, [one], target)
 
