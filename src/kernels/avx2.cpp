@@ -39,7 +39,8 @@ ARPDC_AVX2 double dot(Index n, const double* a, const double* x) {
   return dense_dot<false>(n, a, x, 0, nullptr);
 }
 
-ARPDC_AVX2 void add(Index n, const double* a, double scale, double* x) {
+template <class Real>
+ARPDC_AVX2 void add(Index n, const Real* a, double scale, double* x) {
 #pragma omp simd
   for (Index k = 0; k < n; ++k) x[k] = __builtin_fma(scale, a[k], x[k]);
 }
@@ -81,7 +82,8 @@ const Kernels* avx2_kernels() {
     vector.name = "avx2";
     vector.dot = dot;
     vector.dot_sum = dense_dot<true>;
-    vector.add = add;
+    vector.add = add<double>;
+    vector.widening_add = add<float>;
     vector.add_twice = add_twice;
     vector.sparse_dot = sparse_dot;
     return vector;

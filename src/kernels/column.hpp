@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "kernels/kernels.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc {
 
@@ -69,12 +69,28 @@ struct Column {
   }
 };
 
+/// Asks for a cache line. The empty statement keeps GCC from deleting a function or a loop that
+/// does nothing else.
+inline void prefetch_line(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 /// Asks for the start of an array; the hardware follows on from there.
 template <class T>
 void prefetch_start(const T* array, Index size) {
+  if (size == 0) return;
   constexpr Index per_line = 64 / sizeof(T);
-  const Index end = std::min(size, 8 * per_line);
-  for (Index k = 0; k < end; k += per_line) __builtin_prefetch(array + k);
+  const Index last = std::min(size, Index(tune("LINES", 16)) * per_line) - 1;
+  for (Index k = 0; k < last; k += per_line) prefetch_line(array + k);
+  prefetch_line(array + last);
 }
+
+/// Two of the variables that come next. Finding a column is one wait for memory and reading it is
+/// another, so a step asks for the place of the later one and the entries of the sooner.
+struct Upcoming {
+  Index soon;
+  Index later;
+};
 
 }  // namespace arpdc

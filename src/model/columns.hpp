@@ -41,8 +41,11 @@ class Columns {
             0};
   }
 
-  void prefetch(Index j) const {
-    const Column column = (*this)[j];
+  /// Variables beyond the matrix are ignored.
+  void prefetch(Upcoming next) const {
+    if (offsets_ != nullptr && next.later < count()) prefetch_line(offsets_ + next.later);
+    if (next.soon >= count()) return;
+    const Column column = (*this)[next.soon];
     prefetch_start(column.values, column.size);
     if (column.indices != nullptr) prefetch_start(column.indices, column.size);
   }

@@ -19,10 +19,7 @@ class CompactOracle final : public SlicedOracle {
   void update_slice(int slice, Index variable, double change) override {
     add(entries(variable, slice, slice + 1), change);
   }
-  void prefetch_slice(int slice, Index variable) const override {
-    if (slice == 0) __builtin_prefetch(&linear_[variable]);
-    fetch(entries(variable, slice, slice + 1));
-  }
+  void prefetch_slice(int slice, Upcoming next) const override { fetch(next, slice, slice + 1); }
 
   void gradient(Block block, VectorView x, double* gradient) override {
     for (Index j = block.begin; j < block.begin + block.size; ++j) {
@@ -34,15 +31,19 @@ class CompactOracle final : public SlicedOracle {
       if (change[k] != 0) add(entries(block.begin + k, 0, slices_), change[k]);
     }
   }
-  void prefetch(Index variable) const override {
-    __builtin_prefetch(&linear_[variable]);
-    fetch(entries(variable, 0, slices_));
-  }
+  void prefetch(Upcoming next) const override { fetch(next, 0, slices_); }
 
   double value(VectorView x, Team& /*team*/) override {
+    // Short sums in single precision, added up in double.
+    constexpr Index run = 256;
     double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (Index row = 0; row < matrix_.rows(); ++row) total += product_[row] * product_[row];
+    for (Index first = 0; first < matrix_.rows(); first += run) {
+      const Index end = std::min(first + run, matrix_.rows());
+      float part = 0;
+#pragma omp simd reduction(+ : part) simdlen(16)
+      for (Index row = first; row < end; ++row) part += product_[row] * product_[row];
+      total += part;
+    }
     for (std::size_t j = 0; j < x.size(); ++j) total += matrix_.headers[j].diagonal * x[j] * x[j];
     return total / 2 + arpdc::dot(linear_, x);
   }
@@ -82,7 +83,11 @@ class CompactOracle final : public SlicedOracle {
     kernels_.narrow_add(part.size, part.indices, part.values,
                         static_cast<float>(part.scale * change), product_.data());
   }
-  static void fetch(const Entries& part) {
+  void fetch(Upcoming next, int first_slice, int end_slice) const {
+    prefetch_line(&matrix_.headers[next.later]);
+    prefetch_line(&matrix_.cuts[next.later * (slices_ + 1) + first_slice]);
+    if (first_slice == 0) prefetch_line(&linear_[next.soon]);
+    const Entries part = entries(next.soon, first_slice, end_slice);
     prefetch_start(part.indices, part.size);
     if (part.values != nullptr) prefetch_start(part.values, part.size);
   }

@@ -65,9 +65,9 @@ class ComposedOracle final : public Oracle {
     }
   }
 
-  void prefetch(Index variable) const override {
-    __builtin_prefetch(&term_.linear[variable]);
-    if (variable < factor_.count()) factor_.prefetch(variable);
+  void prefetch(Upcoming next) const override {
+    prefetch_line(&term_.linear[next.soon]);
+    factor_.prefetch(next);
   }
 
   std::span<double> cache() override { return cached_ ? memory_ : std::span<double>(); }
@@ -118,7 +118,7 @@ class ComposedTerm final : public Smooth {
   std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& /*blocks*/) const override {
     return std::make_unique<ComposedOracle>(term_, kind == Gradient::cached);
   }
-  std::unique_ptr<SlicedOracle> sliced_oracle() const override {
+  std::unique_ptr<Oracle> fast_oracle() const override {
     return term_.compact ? make_compact_oracle(*term_.compact, term_.linear) : nullptr;
   }
 

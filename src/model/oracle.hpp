@@ -3,6 +3,7 @@
 #include <span>
 
 #include "arpdc/terms.hpp"
+#include "kernels/column.hpp"
 #include "parallel/team.hpp"
 
 namespace arpdc {
@@ -20,21 +21,24 @@ class Oracle {
 
   virtual void reset(VectorView /*x*/, Team& /*team*/) {}
   virtual void update(Block /*block*/, const double* /*change*/) {}
-  /// A hint that this variable's gradient is wanted soon.
-  virtual void prefetch(Index /*variable*/) const {}
+  virtual void prefetch(Upcoming /*next*/) const {}
   /// The cached product, which a checkpoint stores so that it resumes with the same rounding.
   virtual std::span<double> cache() { return {}; }
+  /// The relative error below which its rounding gets in the way, if more than a double's.
+  virtual double accuracy() const { return 0; }
 };
 
 /// A cached oracle whose product is cut into slices that different threads may own. A variable's
 /// gradient is `unsliced` plus its `partial` from each slice. It works in single precision.
 class SlicedOracle : public Oracle {
  public:
+  double accuracy() const override { return 5e-6; }
+
   virtual int slices() const = 0;
   virtual double unsliced(Index variable, double x) const = 0;
   virtual double partial(int slice, Index variable) const = 0;
   virtual void update_slice(int slice, Index variable, double change) = 0;
-  virtual void prefetch_slice(int slice, Index variable) const = 0;
+  virtual void prefetch_slice(int slice, Upcoming next) const = 0;
 };
 
 }  // namespace arpdc

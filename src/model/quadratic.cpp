@@ -2,6 +2,7 @@
 
 #include "model/checks.hpp"
 #include "model/convexity.hpp"
+#include "model/working_set.hpp"
 
 namespace arpdc {
 namespace {
@@ -73,9 +74,7 @@ class QuadraticOracle final : public Oracle {
       if (change[k] != 0) quadratic_[block.begin + k].add(change[k], product_.data());
     }
   }
-  void prefetch(Index variable) const override {
-    if (variable < quadratic_.count()) quadratic_.prefetch(variable);
-  }
+  void prefetch(Upcoming next) const override { quadratic_.prefetch(next); }
   std::span<double> cache() override { return cached_ ? product_ : std::span<double>(); }
 
  private:
@@ -99,6 +98,9 @@ class QuadraticTerm final : public Smooth {
 
   std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& /*blocks*/) const override {
     return std::make_unique<QuadraticOracle>(*quadratic_, linear_, kind == Gradient::cached);
+  }
+  std::unique_ptr<Oracle> fast_oracle() const override {
+    return make_working_set_oracle(*quadratic_, linear_);
   }
 
   Vector curvature_bounds(const BoundRequest& request) const override {

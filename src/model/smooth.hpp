@@ -42,8 +42,8 @@ class Smooth : public SmoothTerm {
 
   /// `kind` is direct, or cached if there is a cache. The term must outlive the oracle.
   virtual std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& blocks) const = 0;
-  /// A faster and less exact oracle, or null.
-  virtual std::unique_ptr<SlicedOracle> sliced_oracle() const { return nullptr; }
+  /// A faster cached oracle that rounds differently, or null. It may be a SlicedOracle.
+  virtual std::unique_ptr<Oracle> fast_oracle() const { return nullptr; }
 
   /// Bounds on the curvature within each block (the paper's L_i), one for each variable.
   virtual Vector curvature_bounds(const BoundRequest& request) const = 0;

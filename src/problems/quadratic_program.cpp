@@ -95,8 +95,7 @@ Result solve_stage(const QuadraticProgram& problem, Session& session) {
   model.negated = problem.maximize;
 
   const Hints hints{.paper_penalty = std::sqrt(2.0),
-                    .shrinking = curvature_entries > 100 * variables,
-                    .relaxation = tune("QOMEGA", 1)};
+                    .shrinking = curvature_entries > 100 * variables};
   const Vector x = rows.with_slacks(session.options.initial_x, session.team);
   Result result = solve_model(model, hints, session, {x, multipliers});
   keep_first_variables(result, variables);

@@ -44,7 +44,7 @@ class Trainer {
     sum_row_ = Columns::owning({1, count, Order::by_columns, Buffer<double>(count, 1.0), {}, {}},
                                "the sum", session.team);
     const Options& options = session.options;
-    if (may_use_slices(options)) {
+    if (allows_fast_oracle(options)) {
       compact_ = CompactColumns::make(*samples_, session.team.size(), session.team);
     }
     const double mean_length = sum(samples_->squared_norms()) / static_cast<double>(count);
@@ -52,8 +52,7 @@ class Trainer {
               .paper_block_size = 50,
               .paper_penalty = 0.1,
               .penalty = mean_length > 0 ? tune("BETA", 0.02) * mean_length : 1 / problem.cost,
-              .shrinking = true,
-              .relaxation = tune("OMEGA", 1)};
+              .shrinking = true};
   }
 
   /// Trains one class against the rest, and adds it to the result.

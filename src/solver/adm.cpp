@@ -66,7 +66,7 @@ class Adm {
     result.penalty = 1 / mu_;
     result.delay_histogram = result.thread_gradients = {epoch_};
     result.busy_seconds = {result.seconds.blocks};
-    return judge.verdict() ? *judge.verdict() : *status;
+    return run_.outcome(status);
   }
 
  private:

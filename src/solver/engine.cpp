@@ -14,12 +14,12 @@ constexpr double poll_work = 2e7;
 constexpr Index refresh_epochs = 100;
 
 Iterate first_iterate(const Model& model, const Plan& plan, Session& session,
-                      VectorView largest_in_row, StepRuleTerms& terms) {
+                      VectorView largest_in_row) {
   const bool scale = !plan.paper && !session.options.penalty && !session.options.dual_step;
   ScaledRows rows = scale ? equilibrated_rows(model, largest_in_row, session.team, session.deadline)
                           : unscaled_rows(model);
-  terms = step_rule_terms(model, rows, plan, session);
-  return {model, std::move(rows), terms, plan, session.options.study.ergodic};
+  StepRuleTerms terms = step_rule_terms(model, rows, plan, session);
+  return {model, std::move(rows), std::move(terms), session.options.study.ergodic};
 }
 
 }  // namespace
@@ -29,14 +29,11 @@ Engine::Engine(const Model& model, const Hints& hints, const Plan& plan, Session
     : model_(model),
       plan_(plan),
       session_(session),
-      iterate_(first_iterate(model, plan, session, largest_in_row, terms_)),
+      iterate_(first_iterate(model, plan, session, largest_in_row)),
       stepper_(model, plan, session, iterate_),
-      order_(plan, session.options.seed) {
-  std::unique_ptr<SlicedOracle> sliced =
-      plan.sliced && plan.method == Method::serial ? model.smooth->sliced_oracle() : nullptr;
-  SlicedOracle* const slices = sliced.get();
-  exact_ = slices == nullptr;
-  stepper_.oracle = exact_ ? model.smooth->oracle(plan.gradient, plan.blocks) : std::move(sliced);
+      order_(model, plan, session.options.seed) {
+  if (plan.fast_oracle) stepper_.oracle = model.smooth->fast_oracle();
+  if (!stepper_.oracle) stepper_.oracle = model.smooth->oracle(plan.gradient, plan.blocks);
 
   iterate_.write(start, session.team);
   if (resume != nullptr) iterate_.restore(*resume);
@@ -48,15 +45,16 @@ Engine::Engine(const Model& model, const Hints& hints, const Plan& plan, Session
   if (!penalty) {
     Vector gradient(model.variables());
     stepper_.oracle->full_gradient(iterate_.x(), gradient, session.team);
-    penalty = initial_penalty(model, iterate_.rows(), terms_, gradient);
+    penalty = initial_penalty(model, iterate_.rows(), iterate_.terms(), gradient);
   }
   set_penalty(*penalty);
   next_refresh_ = refresh_epochs * plan.blocks.count();
   if (resume != nullptr) restore(*resume);
-  choose_schedule(slices);
+  choose_schedule();
 }
 
-void Engine::choose_schedule(SlicedOracle* sliced) {
+void Engine::choose_schedule() {
+  auto* const sliced = dynamic_cast<SlicedOracle*>(stepper_.oracle.get());
   const Study& study = session_.options.study;
   std::optional<SimulatedCosts> costs = study.simulated_costs;
   if (study.simulated_threads && !costs) costs = measure_costs(stepper_);
@@ -94,10 +92,11 @@ bool Engine::run_epoch(Recorder& recorder) {
   }
   // A set of the paper's synchronous method may straddle two epochs.
   position_ = plan_.paper ? position_ - count : 0;
-  work_ += static_cast<double>(count) * plan_.step_work;
+  work_ += order_.work();
   ++epoch_;
   iterate_.settle();
   if (iterate_.steps() >= next_refresh_) refresh();
+  if (plan_.shrinking) order_.reschedule(iterate_);
   return true;
 }
 
@@ -128,7 +127,7 @@ void Engine::set_penalty(double penalty) {
 void Engine::jump_to(const Point& point) {
   iterate_.write(point, session_.team);
   stepper_.oracle->reset(iterate_.x(), session_.team);
-  order_.readmit_all();
+  order_.recall_all();
   if (schedule_) schedule_->resynchronize();
 }
 
@@ -136,7 +135,6 @@ void Engine::make_exact() {
   report(retired_);
   schedule_.reset();
   stepper_.oracle = model_.smooth->oracle(plan_.gradient, plan_.blocks);
-  exact_ = true;
   refresh();
 }
 

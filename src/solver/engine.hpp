@@ -18,7 +18,6 @@ class Engine {
   Index epoch() const { return epoch_; }
   /// Operations spent in epochs since this run began.
   double work() const { return work_; }
-  double largest_lipschitz() const { return terms_.largest_lipschitz; }
   Iterate& iterate() { return iterate_; }
   SweepOrder& order() { return order_; }
 
@@ -29,8 +28,8 @@ class Engine {
   void set_penalty(double penalty);
   void jump_to(const Point& point);
 
-  bool is_exact() const { return exact_; }
-  /// Gives up the single-precision oracle.
+  /// The error below which the oracle's rounding gets in the way; `make_exact` makes it zero.
+  double accuracy() const { return stepper_.oracle->accuracy(); }
   void make_exact();
 
   void save(State& state);
@@ -38,19 +37,17 @@ class Engine {
 
  private:
   void restore(const State& state);
-  void choose_schedule(SlicedOracle* sliced);
+  void choose_schedule();
   void refresh();
 
   const Model& model_;
   const Plan& plan_;
   Session& session_;
-  StepRuleTerms terms_;
   Iterate iterate_;
   Stepper stepper_;
   SweepOrder order_;
   std::unique_ptr<Schedule> schedule_;  // null is Algorithm 1
   Result retired_;                      // the report of a schedule that was given up
-  bool exact_ = true;
   Index epoch_ = 0;
   Index position_ = 0;
   Index next_refresh_ = 0;

@@ -6,19 +6,18 @@
 
 namespace arpdc {
 
-Iterate::Iterate(const Model& model, ScaledRows rows, const StepRuleTerms& terms, const Plan& plan,
-                 bool ergodic)
+Iterate::Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool ergodic)
     : regularizer_(model.regularizer),
       rows_(std::move(rows)),
       matrix_(*rows_.matrix),
-      relaxation_(plan.relaxation),
+      terms_(std::move(terms)),
       variables_(model.variables()),
       x_(model.variables()),
       residual_(model.rows()),
       shifted_(model.rows()),
       timed_changes_(ergodic ? model.variables() : 0) {
   for (Index j = 0; j < model.variables(); ++j) {
-    variables_[j] = {regularizer_.pieces[j], 0, 0, terms.curvature[j], terms.coupling[j]};
+    variables_[j].piece = regularizer_.pieces[j];
   }
 }
 
@@ -29,17 +28,24 @@ void Iterate::settle() {
 
 void Iterate::set_penalty(double penalty) {
   penalty_ = penalty;
+  const auto weight = [&](std::size_t j) { return terms_.curvature[j] + penalty * terms_.coupling[j]; };
   double least = infinity;
-  for (const Variable& variable : variables_) {
-    const double weight = variable.curvature + penalty * variable.coupling;
-    if (weight > 0) least = std::min(least, weight);
+  for (std::size_t j = 0; j < x_.size(); ++j) {
+    if (weight(j) > 0) least = std::min(least, weight(j));
   }
   // A variable with no curvature and no constraint may take any step; it gets a long, finite one.
   const double flat_step = least < infinity ? 1e6 / least : 1e6;
-  for (Variable& variable : variables_) {
-    const double weight = variable.curvature + penalty * variable.coupling;
-    variable.step = std::min(weight > 0 ? relaxation_ / weight : flat_step, 1e300);
+  for (std::size_t j = 0; j < x_.size(); ++j) {
+    variables_[j].step = std::min(weight(j) > 0 ? 1 / weight(j) : flat_step, 1e300);
+    variables_[j].root_step = std::sqrt(variables_[j].step);
   }
+}
+
+double Iterate::dual_move() const {
+  if (residual_.empty()) return 0;
+  // The penalty's share of a typical weight says how much of a slope's change becomes a move.
+  const double share = penalty_ * total_coupling_ / (total_curvature_ + penalty_ * total_coupling_ + 1e-300);
+  return share * penalty_ * dot(residual_, residual_) / static_cast<double>(residual_.size());
 }
 
 void Iterate::set_dual_step(double dual_step) {

@@ -23,12 +23,11 @@ class Iterate {
     Piece piece;
     double step = 0;   ///< The inverse of its entry in P.
     double slope = 0;  ///< Of the smooth part of the augmented Lagrangian, at its last visit.
-    double curvature = 0;
-    double coupling = 0;
+    double change = 0;  ///< At its last visit.
+    double root_step = 0;
   };
 
-  Iterate(const Model& model, ScaledRows rows, const StepRuleTerms& terms, const Plan& plan,
-          bool ergodic);
+  Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool ergodic);
 
   /// One iteration of the paper on one block, given f's gradient there. Writes how x changed, and
   /// returns whether it did.
@@ -64,6 +63,7 @@ class Iterate {
       const double next = change[k];
       change[k] = next - x_[block.begin + k];
       x_[block.begin + k] = next;
+      variables_[block.begin + k].change = change[k];
       moved |= change[k] != 0;
     }
     return moved;
@@ -75,7 +75,6 @@ class Iterate {
       const Index j = block.begin + k;
       matrix_[j].add_twice(change[k], residual_.data(), dual_step_ * pending_ * change[k],
                            shifted_.data());
-      movement_ += change[k] * change[k] / variables_[j].step;
       if (!timed_changes_.empty()) timed_changes_[j] += static_cast<double>(steps_) * change[k];
     }
   }
@@ -85,20 +84,21 @@ class Iterate {
     ++steps_;
   }
 
-  void prefetch(Index variable) const {
-    __builtin_prefetch(&variables_[variable]);
-    __builtin_prefetch(&x_[variable]);
-    matrix_.prefetch(variable);
+  void prefetch(Upcoming next) const {
+    prefetch_line(&variables_[next.soon]);
+    prefetch_line(&x_[next.soon]);
+    matrix_.prefetch(next);
   }
 
   VectorView x() const { return x_; }
   const Variable& variable(Index j) const { return variables_[j]; }
+  const StepRuleTerms& terms() const { return terms_; }
   const ScaledRows& rows() const { return rows_; }
   Index steps() const { return steps_; }
   double penalty() const { return penalty_; }
   double dual_step() const { return dual_step_; }
-  /// The sum of the squared lengths of all moves since the last call, in the metric P.
-  double take_movement() { return std::exchange(movement_, 0); }
+  /// How far an epoch's change of the multipliers moves a typical variable, squared in the metric P.
+  double dual_move() const;
 
   /// Removes the shift from the stored multipliers, before it grows large enough to cost digits.
   void settle();
@@ -123,7 +123,9 @@ class Iterate {
   const Regularizer& regularizer_;
   ScaledRows rows_;
   const Columns& matrix_;
-  double relaxation_;
+  StepRuleTerms terms_;
+  double total_curvature_ = sum(terms_.curvature);
+  double total_coupling_ = sum(terms_.coupling);
   std::vector<Variable> variables_;
   Vector x_;
   Vector residual_;
@@ -133,7 +135,6 @@ class Iterate {
   double penalty_ = 0;
   double dual_step_ = 0;
   double pending_ = 0;
-  double movement_ = 0;
   Index steps_ = 0;
 };
 

@@ -14,6 +14,13 @@ struct Run {
   Recorder& recorder;
   Judge& judge;
   Result& result;
+
+  /// The status of a loop that has made its last check, given the limit that it met, if any.
+  Status outcome(std::optional<Status> limit) const {
+    if (judge.certificate().error() == infinity) judge.declare_divergence();
+    if (limit == Status::interrupted) return Status::interrupted;
+    return judge.verdict().value_or(limit.value_or(Status::epoch_limit));
+  }
 };
 
 /// The paper's algorithms, and nothing else but stopping checks.

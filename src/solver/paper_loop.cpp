@@ -35,7 +35,7 @@ class PaperLoop {
       check();
     }
     if (evaluator_) report_ergodic();
-    return status == Status::interrupted ? *status : run_.judge.verdict().value_or(*status);
+    return run_.outcome(status);
   }
 
  private:

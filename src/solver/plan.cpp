@@ -5,12 +5,12 @@
 namespace arpdc {
 namespace {
 
-/// Operations that a step spends on each variable beside its products.
-constexpr double variable_overhead = 50;
 /// A gradient that takes less than this is not worth a message of its own.
 constexpr double message_work = 50'000;
 /// Beyond this a dense Q lies outside the caches, and more threads bring more bandwidth.
 constexpr double least_async_entries = 1.6e7;
+/// One thread with a working set reads a quarter as much memory as direct gradients do.
+constexpr int least_async_threads = 8;
 
 Index default_block_size(const Model& model, Gradient gradient) {
   if (gradient == Gradient::cached || !model.smooth->direct_is_blockwise()) return 1;
@@ -38,7 +38,7 @@ bool favours_direct(const Model& model, const Session& session) {
   }
   const double entries = model.smooth->work().value_or(0);
   return session.options.study.simulated_delay ||
-         (session.team.size() > 1 && entries >= least_async_entries &&
+         (session.team.size() >= least_async_threads && entries >= least_async_entries &&
           entries >= 1000.0 * static_cast<double>(model.variables()));
 }
 
@@ -65,9 +65,9 @@ bool has_costly_gradients(const Model& model, const Partition& blocks) {
 
 }  // namespace
 
-bool may_use_slices(const Options& options) {
+bool allows_fast_oracle(const Options& options) {
   return options.preset == Preset::automatic && options.gradient != Gradient::direct &&
-         options.method != Method::lalm && options.method != Method::adm &&
+         (options.method == Method::automatic || options.method == Method::serial) &&
          options.block_size.value_or(1) == 1;
 }
 
@@ -102,10 +102,10 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
 
   diagonal =
       options.weights == Weights::diagonal || (options.weights == Weights::automatic && !paper);
-  sliced = may_use_slices(options) && !direct && blocks.largest() == 1;
+  fast_oracle = allows_fast_oracle(options) && !direct && blocks.largest() == 1;
   shrinking = !paper && hints.shrinking;
   restarts = !paper && !hints.penalty && model.rows() > 0;
-  if (!paper && method == Method::serial && blocks.largest() == 1) relaxation = hints.relaxation;
+  focus = shrinking && !restarts && blocks.largest() == 1;
 
   if (!paper) {
     message_blocks =

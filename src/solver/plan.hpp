@@ -7,6 +7,9 @@
 
 namespace arpdc {
 
+/// Operations that a step spends on each variable beside its products.
+constexpr double variable_overhead = 50;
+
 /// What a problem family knows about how its problems are best solved.
 struct Hints {
   double tolerance = 1e-6;
@@ -16,8 +19,6 @@ struct Hints {
   std::optional<double> penalty;
   /// Whether many variables come to rest at a bound or at zero, so that skipping them pays.
   bool shrinking = false;
-  /// Above 1, steps of single variables are longer than the paper allows.
-  double relaxation = 1;
 };
 
 /// Every choice that the options leave open and that is made before the first step.
@@ -30,11 +31,13 @@ struct Plan {
   Gradient gradient = Gradient::direct;
   Partition blocks;
   bool diagonal = false;
-  /// Whether to begin with the term's sliced oracle, if it has one.
-  bool sliced = false;
+  /// Whether to begin with the term's fast oracle, if it has one.
+  bool fast_oracle = false;
   bool shrinking = false;
   bool restarts = false;
-  double relaxation = 1;
+  /// Whether moving variables are visited in proportion to their gain, which is safe only while the
+  /// multipliers play a small part.
+  bool focus = false;
   /// Real or simulated threads that take part in steps.
   int width = 1;
   Index message_blocks = 1;
@@ -46,7 +49,7 @@ struct Plan {
   double check_work = 0;
 };
 
-/// Whether the options allow a sliced oracle, so that a family knows if preparing one can pay.
-bool may_use_slices(const Options& options);
+/// Whether the options allow a fast oracle, so that a family knows if preparing one can pay.
+bool allows_fast_oracle(const Options& options);
 
 }  // namespace arpdc

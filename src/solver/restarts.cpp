@@ -93,7 +93,7 @@ void Restarts::adapt_penalty(const Point& point) {
   const Iterate& iterate = engine_.iterate();
   double primal = 0;
   for (Index j = 0; j < run_.model.variables(); ++j) {
-    primal += iterate.variable(j).coupling * square(point.x[j] - anchor_.x[j]);
+    primal += iterate.terms().coupling[j] * square(point.x[j] - anchor_.x[j]);
   }
   double dual = 0;
   for (Index i = 0; i < run_.model.rows(); ++i) {

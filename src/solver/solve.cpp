@@ -72,7 +72,7 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
   std::optional<KktCertifier> general;
   if (certifier == nullptr) {
     certifier = &general.emplace(model, plan, largest_in_row,
-                                 engine ? engine->largest_lipschitz() : 0, first.x);
+                                 engine ? engine->iterate().terms().largest_lipschitz : 0, first.x);
   }
   Judge judge(model, plan, *certifier, largest_in_row, session.team);
 

@@ -1,43 +1,126 @@
 #include "solver/sweep_order.hpp"
 
-#include <numeric>
-
 #include "kernels/random.hpp"
 
 namespace arpdc {
+namespace {
 
-SweepOrder::SweepOrder(const Plan& plan, std::uint64_t seed) : plan_(plan), seed_(seed) {
-  readmit_all();
+/// A resting block waits one epoch for each such share of a typical move by which it is held.
+#define hold_per_epoch tune("HOLD", 0.7)
+#define moving_wait tune("T", 0.7)
+constexpr double longest_moving_wait = 8;
+constexpr double longest_wait = 250;
+
+}  // namespace
+
+SweepOrder::SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed)
+    : plan_(plan),
+      seed_(seed),
+      blocks_(plan.blocks.count()),
+      due_(blocks_.size()),
+      records_(blocks_.size()),
+      waits_(blocks_.size(), 1),
+      countdowns_(blocks_.size(), 1) {
+  if (!plan.focus) return;
+  double total = 0;
+  for (Index id = 0; id < plan.blocks.count(); ++id) {
+    const Block block = plan.blocks[id];
+    total += records_[id].cost = static_cast<float>(model.smooth->work_of(block) + variable_overhead * static_cast<double>(block.size));
+  }
+  const auto mean = static_cast<float>(total / static_cast<double>(records_.size()));
+  for (Record& record : records_) record.cost /= mean;
 }
 
 void SweepOrder::draw(Index epoch) {
   Random random(seed_, epoch);
-  const Index count = std::ssize(blocks_);
+  const Index count = plan_.blocks.count();
+  work_ = static_cast<double>(count) * plan_.step_work;
   if (plan_.paper) {
     for (std::int32_t& block : blocks_) block = static_cast<std::int32_t>(random.below(count));
-  } else {
-    for (Index k = count - 1; k > 0; --k) std::swap(blocks_[k], blocks_[random.below(k + 1)]);
+    return;
+  }
+  ++epoch_;
+  const std::uint8_t soonest = *std::min_element(countdowns_.begin(), countdowns_.end());
+  due_.resize(count);
+  Index size = 0;
+  for (Index id = 0; id < count; ++id) {
+    due_[size] = static_cast<std::int32_t>(id);
+    size += static_cast<Index>(countdowns_[id] == soonest);
+  }
+  for (std::uint8_t& countdown : countdowns_) countdown -= soonest;
+  due_.resize(size);
+  blocks_.resize(size);
+  double cost = 0;
+  for (Index k = 0; k < size; ++k) {
+    const Index place = random.below(k + 1);
+    blocks_[k] = blocks_[place];
+    blocks_[place] = due_[k];
+    countdowns_[due_[k]] = 1;
+    cost += records_[due_[k]].cost;
+  }
+  work_ = cost * plan_.step_work + 2 * static_cast<double>(count);
+}
+
+double SweepOrder::hold(const Iterate& iterate, Index id) const {
+  const Block block = plan_.blocks[id];
+  double least = infinity;
+  for (Index j = block.begin; j < block.begin + block.size; ++j) {
+    const Iterate::Variable& variable = iterate.variable(j);
+    least = std::min(least, variable.piece.hold(iterate.x()[j], variable.slope) * variable.root_step);
+  }
+  return least;
+}
+
+void SweepOrder::reschedule(const Iterate& iterate) {
+  for (const std::int32_t id : due_) {
+    const Block block = plan_.blocks[id];
+    records_[id].move = 0;
+    for (Index j = block.begin; j < block.begin + block.size; ++j) {
+      records_[id].move += square(iterate.variable(j).change / iterate.variable(j).root_step);
+    }
+  }
+  double moves = 0;
+  double movers = 0;
+#pragma omp simd reduction(+ : moves, movers)
+  for (std::size_t id = 0; id < records_.size(); ++id) {
+    moves += records_[id].move;
+    movers += records_[id].move > 0 ? 1 : 0;
+  }
+  // Slopes change with the multipliers too, even while x stands still.
+  const double typical = moves / std::max(movers, 1.0) + tune("DUALMOVE", 1) * iterate.dual_move();
+  if (!(typical > 0)) return;
+  const double hold_unit = 1 / (hold_per_epoch * std::sqrt(typical));
+  // Early slopes say little of later ones, and resting blocks should stay a fair share of the work.
+  const double patience = 0.5 * static_cast<double>(epoch_ - 1);
+  const double longest = std::clamp(tune("KB", 8) * static_cast<double>(records_.size()) / (movers + 1), 32.0, longest_wait);
+
+  Random random(~seed_, epoch_);
+  for (const std::int32_t id : due_) {
+    Record& record = records_[id];
+    const double waited = waits_[id];
+    record.gain = static_cast<float>((record.gain + record.move / (typical * waited)) / 2);
+    const double held = record.move == 0 ? hold(iterate, id) : 0;
+    double wait = 1;
+    if (held > 0) {
+      wait = std::min({held * hold_unit, 2 * waited + patience, longest});
+    } else if (plan_.focus) {
+      wait = std::min({moving_wait * std::sqrt(record.cost / (record.gain + 1e-20F)), 2 * waited,
+                       longest_moving_wait});
+    }
+    // Rounding at random keeps blocks from falling due together.
+    countdowns_[id] = waits_[id] = static_cast<std::uint8_t>(std::max(wait, 1.0) + random.uniform());
   }
 }
 
-void SweepOrder::shrink(const Iterate& iterate, double move) {
-  const VectorView x = iterate.x();
-  std::erase_if(blocks_, [&](std::int32_t id) {
-    const Block block = plan_.blocks[id];
-    bool resting = true;
-    for (Index j = block.begin; j < block.begin + block.size; ++j) {
-      const Iterate::Variable& variable = iterate.variable(j);
-      const double hold = variable.piece.hold(x[j], variable.slope);
-      resting &= hold * std::abs(hold) * variable.step > move * move;
-    }
-    return resting;
-  });
-  if (blocks_.empty()) readmit_all();
+void SweepOrder::recall(const Iterate& iterate) {
+  for (Index id = 0; id < plan_.blocks.count(); ++id) {
+    if (countdowns_[id] > 1 && hold(iterate, id) <= 0) countdowns_[id] = waits_[id] = 1;
+  }
 }
 
-void SweepOrder::readmit_all() {
-  blocks_.resize(plan_.blocks.count());
-  std::iota(blocks_.begin(), blocks_.end(), 0);
+void SweepOrder::recall_all() {
+  std::fill(countdowns_.begin(), countdowns_.end(), 1);
+  std::fill(waits_.begin(), waits_.end(), 1);
 }
 
 }  // namespace arpdc

@@ -10,27 +10,46 @@ namespace arpdc {
 
 using BlockList = std::span<const std::int32_t>;
 
-/// The blocks of one epoch. The paper draws them uniformly with replacement; the default preset
-/// shuffles those that are active.
+/// The blocks of one epoch. The paper draws them uniformly with replacement. The default preset
+/// shuffles those that are due: after each visit, a block may be left alone for some epochs.
 class SweepOrder {
  public:
-  SweepOrder(const Plan& plan, std::uint64_t seed);
+  SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed);
 
-  /// The draws depend only on the seed, the epoch and the active blocks.
+  /// Under the paper preset, the draws depend only on the seed and the epoch.
   void draw(Index epoch);
 
   BlockList blocks() const { return blocks_; }
-  bool is_complete() const { return std::ssize(blocks_) == plan_.blocks.count(); }
+  /// The operations that these blocks cost.
+  double work() const { return work_; }
 
-  /// Drops the blocks whose variables all rest at a bound or a kink, held there by a slope that
-  /// would move a free variable by more than `move` in the metric P.
-  void shrink(const Iterate& iterate, double move);
-  void readmit_all();
+  /// Decides how long each block of the last epoch waits. One that rests at a bound or a kink waits
+  /// the longer the more firmly it is held. With Plan::focus, a moving one waits too if it gains
+  /// little for its cost.
+  void reschedule(const Iterate& iterate);
+  /// Brings forward the waiting blocks that the slopes of a check would move.
+  void recall(const Iterate& iterate);
+  void recall_all();
 
  private:
+  struct Record {
+    double move = 0;  // squared, in the metric P, at the last visit
+    float gain = 0;   // smoothed squared moves for each epoch waited, relative to a typical one
+    float cost = 1;   // relative to the average block
+  };
+
+  /// The least distance of the block's slopes from moving it, in the metric P.
+  double hold(const Iterate& iterate, Index id) const;
+
   const Plan& plan_;
   std::uint64_t seed_;
+  Index epoch_ = 0;
+  double work_ = 0;
   std::vector<std::int32_t> blocks_;
+  std::vector<std::int32_t> due_;  // the same blocks in increasing order
+  std::vector<Record> records_;
+  std::vector<std::uint8_t> waits_;
+  std::vector<std::uint8_t> countdowns_;
 };
 
 }  // namespace arpdc

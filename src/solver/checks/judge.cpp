@@ -6,7 +6,8 @@ namespace arpdc {
 
 Judge::Judge(const Model& model, const Plan& plan, Certifier& certifier, VectorView largest_in_row,
              Team& team)
-    : plan_(plan),
+    : model_(model),
+      plan_(plan),
       certifier_(certifier),
       team_(team),
       rays_(model),
@@ -55,6 +56,16 @@ void Judge::examine_drift(const Point& from, const Point& to) {
   } else if (seen_feasible_ && rays_.proves_unbounded(primal_ray_)) {
     verdict_ = Status::unbounded;
   }
+}
+
+void Judge::declare_divergence() {
+  if (certificate_.error() == infinity) {
+    Point origin(model_);
+    model_.regularizer.project(origin.x);
+    has_answer_ = false;
+    check(origin);
+  }
+  verdict_ = Status::diverged;
 }
 
 void Judge::report(Result& result) const {

@@ -19,8 +19,8 @@ class Judge {
   double estimate(const Point& point);
   /// Tries the move between two points as a proof of infeasibility or unboundedness.
   void examine_drift(const Point& from, const Point& to);
-  /// Ends the solve as diverged.
-  void declare_divergence() { verdict_ = Status::diverged; }
+  /// Ends the solve as diverged. If no finite point was ever checked, zero becomes the answer.
+  void declare_divergence();
 
   std::optional<Status> verdict() const { return verdict_; }
   const Certificate& last() const { return last_; }
@@ -32,6 +32,7 @@ class Judge {
   void report(Result& result) const;
 
  private:
+  const Model& model_;
   const Plan& plan_;
   Certifier& certifier_;
   Team& team_;

@@ -112,10 +112,7 @@ void Finish::end_subproblem() {
   attempting_ = fruitless_subproblems_ < tune("FRUIT", 60);
   centre_ = point_;
 
-  const double factor = inner_steps_ <= tune("EASY", 3)    ? 0.1
-                        : inner_steps_ <= tune("MID", 10)  ? 0.3
-                        : inner_steps_ <= tune("HARD", 30) ? 0.6
-                                                           : 1;
+  const double factor = inner_steps_ <= tune("EASY", 3) ? tune("F0",0.1) : inner_steps_ <= tune("MID", 10) ? tune("F1",0.3) : inner_steps_ <= tune("HARD", 30) ? tune("F2",0.6) : tune("F3",1);
   const double balance = tune("BAL", 100);
   const double primal_travel = newton_->primal_travel();
   const double dual_travel = newton_->dual_travel();

@@ -30,15 +30,19 @@ struct Stepper {
     return step(block, gradient.data());
   }
 
+  Upcoming upcoming(BlockList order, Index position) const {
+    const auto at = [&](Index ahead) {
+      return plan.blocks[order[std::min(position + ahead, std::ssize(order) - 1)]].begin;
+    };
+    return {at(tune("SOON", 3)), at(tune("LATER", 8))};
+  }
+
   /// Algorithm 1 on part of an epoch.
   void own_steps(BlockList order, Index begin, Index end) {
-    constexpr Index ahead = 2;
     for (Index position = begin; position < end; ++position) {
-      if (position + ahead < end) {
-        const Index variable = plan.blocks[order[position + ahead]].begin;
-        iterate.prefetch(variable);
-        oracle->prefetch(variable);
-      }
+      const Upcoming next = upcoming(order, position);
+      iterate.prefetch(next);
+      oracle->prefetch(next);
       own_step(plan.blocks[order[position]]);
     }
     delays[0] += end - begin;

@@ -115,8 +115,6 @@ class SlicedSchedule final : public Schedule, Service {
   }
 
  private:
-  static constexpr Index ahead = 2;
-
   void step_batch(Index k) {
     const BlockList batch = job_.batch(k);
     std::array<double, batch_size> stale{};
@@ -127,10 +125,9 @@ class SlicedSchedule final : public Schedule, Service {
     Iterate& iterate = stepper_.iterate;
     std::array<float, batch_size> changes{};
     for (Index i = 0; i < std::ssize(batch); ++i) {
-      if (const Index later = k * batch_size + i + ahead; later < std::ssize(job_.order)) {
-        iterate.prefetch(job_.order[later]);
-        oracle_.prefetch_slice(0, job_.order[later]);
-      }
+      const Upcoming next = stepper_.upcoming(job_.order, k * batch_size + i);
+      iterate.prefetch(next);
+      oracle_.prefetch_slice(0, next);
       const Index j = batch[i];
       const double gradient =
           oracle_.unsliced(j, iterate.x()[j]) + oracle_.partial(0, j) + stale[i];
@@ -164,9 +161,7 @@ class SlicedSchedule final : public Schedule, Service {
     const BlockList batch = job.batch(k);
     std::array<float, batch_size> partials{};
     for (Index i = 0; i < std::ssize(batch); ++i) {
-      if (const Index later = k * batch_size + i + ahead; later < std::ssize(job.order)) {
-        oracle_.prefetch_slice(slice, job.order[later]);
-      }
+      oracle_.prefetch_slice(slice, stepper_.upcoming(job.order, k * batch_size + i));
       partials[i] = static_cast<float>(oracle_.partial(slice, batch[i]));
     }
     Channel& channel = owners_[slice - 1].partials;
