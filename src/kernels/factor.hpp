@@ -32,7 +32,7 @@ class DenseFactor {
 };
 
 /// A sparse LDL' factorisation without pivoting, for definite and quasi-definite matrices.
-/// Construction orders the matrix and counts the work, and `factorize` does it.
+/// Construction orders the matrix and counts the work, and `factorize` does it, any number of times.
 class SparseFactor {
  public:
   /// Entries of one triangle; those at the same place are added.
@@ -42,8 +42,8 @@ class SparseFactor {
   double operations() const { return operations_; }
   double factor_entries() const { return factor_entries_; }
 
-  /// False at a zero pivot.
-  bool factorize();
+  /// Factors the matrix with these added to its diagonal. False at a zero pivot.
+  bool factorize(VectorView shifts);
   Index positive_pivots() const;
   void solve(std::span<double> rhs) const;
 

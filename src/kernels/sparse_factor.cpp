@@ -1,4 +1,5 @@
 #include <Eigen/SparseCholesky>
+#include <utility>
 
 #include "kernels/factor.hpp"
 
@@ -9,13 +10,15 @@ using Sparse = Eigen::SparseMatrix<double>;
 struct SparseFactor::State {
   Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int> permutation;
   Sparse upper;
+  bool analysed = false;
   Eigen::SimplicialLDLT<Sparse, Eigen::Upper, Eigen::NaturalOrdering<int>> factor;
 };
 
 SparseFactor::SparseFactor(Index size, std::span<const Entry> triangle)
     : state_(std::make_unique<State>()) {
   std::vector<Eigen::Triplet<double>> triplets;
-  triplets.reserve(triangle.size());
+  triplets.reserve(triangle.size() + size);
+  for (Index k = 0; k < size; ++k) triplets.emplace_back(k, k, 0);
   for (const auto& [row, column, value] : triangle) {
     triplets.emplace_back(std::max(row, column), std::min(row, column), value);
   }
@@ -50,8 +53,17 @@ SparseFactor::SparseFactor(Index size, std::span<const Entry> triangle)
 
 SparseFactor::~SparseFactor() = default;
 
-bool SparseFactor::factorize() {
-  state_->factor.compute(state_->upper);
+bool SparseFactor::factorize(VectorView shifts) {
+  const Eigen::VectorXd permuted =
+      state_->permutation * Eigen::Map<const Eigen::VectorXd>(shifts.data(), std::ssize(shifts));
+  Sparse shifted = state_->upper;
+  for (Index k = 0; k < shifted.outerSize(); ++k) {
+    for (Sparse::InnerIterator entry(shifted, k); entry; ++entry) {
+      if (entry.index() == k) entry.valueRef() += permuted[k];
+    }
+  }
+  if (!std::exchange(state_->analysed, true)) state_->factor.analyzePattern(shifted);
+  state_->factor.factorize(shifted);
   return state_->factor.info() == Eigen::Success;
 }
 

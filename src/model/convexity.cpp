@@ -133,10 +133,11 @@ std::optional<bool> definite(const Columns& matrix, VectorView diagonal, double 
   for_each_entry(matrix.view(), [&](Index i, Index j, double value) {
     if (i > j) lower.push_back({i, j, value});
   });
-  for (Index j = 0; j < size; ++j) lower.push_back({j, j, pivot(j)});
+  Vector pivots(size);
+  for (Index j = 0; j < size; ++j) pivots[j] = pivot(j);
   SparseFactor factor(size, lower);
   if (factor.operations() > most_operations) return std::nullopt;
-  return factor.factorize() && factor.positive_pivots() == size;
+  return factor.factorize(pivots) && factor.positive_pivots() == size;
 }
 
 }  // namespace

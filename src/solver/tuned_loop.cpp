@@ -5,7 +5,7 @@ namespace arpdc {
 namespace {
 
 /// The finish may spend this many operations for each that the block method has spent.
-#define finish_share tune("SHARE", 4)
+#define finish_share tune("SHARE", 8)
 
 /// Says when something is due again, on a scale of operations.
 class Pace {

@@ -13,7 +13,7 @@ class Judge {
   Judge(const Model& model, const Plan& plan, Certifier& certifier, VectorView largest_in_row,
         Team& team);
 
-  /// Returns the point's error. It becomes the answer if it is the best so far or, under the paper
+  /// Returns the point's error. It becomes the answer if it is optimal, the best so far or, under the paper
   /// preset, if it is finite.
   double check(Point& point);
   double estimate(const Point& point);

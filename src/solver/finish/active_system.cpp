@@ -22,7 +22,7 @@ constexpr int most_refinements = 4;
 
 template <class Visit>
 void ActiveSystem::for_each_curvature(Index place, Visit visit) const {
-  const Index j = parts_.free[place];
+  const Index j = free_[place];
   if (parts_.quadratic == nullptr || j >= parts_.quadratic->count()) return;
   const Column column = (*parts_.quadratic)[j].rows(j, parts_.quadratic->rows());
   for (Index k = 0; k < column.size; ++k) {
@@ -31,8 +31,8 @@ void ActiveSystem::for_each_curvature(Index place, Visit visit) const {
   }
 }
 
-ActiveSystem::ActiveSystem(const Parts& parts)
-    : parts_(parts), places_(parts.primal_diagonal.size(), -1) {
+ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
+    : parts_(parts), free_(parts.free.begin(), parts.free.end()), places_(parts.primal_diagonal.size(), -1) {
   const Index rows = parts.rows.rows();
   const auto count = static_cast<double>(free_count());
   double entries = 0;
@@ -62,7 +62,7 @@ ActiveSystem::ActiveSystem(const Parts& parts)
     }
   }
   const double stored = entries + curvatures / 2 + count + static_cast<double>(rows);
-  if (2 * ordering_entry * stored < work_ && stored <= most_sparse_entries) {
+  if (ordering_entry * stored < std::min(work_ / 2, planning_budget) && stored <= most_sparse_entries) {
     planning_work_ = ordering_entry * stored;
     plan_sparse();
   }
@@ -72,17 +72,13 @@ ActiveSystem::ActiveSystem(const Parts& parts)
 void ActiveSystem::plan_sparse() {
   std::vector<Entry> lower;
   for (Index place = 0; place < free_count(); ++place) {
-    const Index j = parts_.free[place];
-    lower.push_back({place, place, parts_.primal_diagonal[j]});
+    const Index j = free_[place];
     for_each_curvature(place, [&](Index other, double value) {
       lower.push_back({other, place, value});
     });
     parts_.rows.for_each(j, [&](Index i, double value) {
       lower.push_back({free_count() + i, place, value});
     });
-  }
-  for (Index i = 0; i < parts_.rows.rows(); ++i) {
-    lower.push_back({free_count() + i, free_count() + i, -parts_.dual_diagonal[i]});
   }
   const SparseFactor& factor = sparse_.emplace(free_count() + parts_.rows.rows(), lower);
   const double work = sparse_operation * factor.operations() + 30 * factor.factor_entries();
@@ -96,7 +92,12 @@ void ActiveSystem::plan_sparse() {
 }
 
 bool ActiveSystem::factorize(const std::function<bool()>& stop) {
-  if (form_ == Form::sparse) return sparse_->factorize();
+  if (form_ == Form::sparse) {
+    Vector shifts;
+    for (const Index j : free_) shifts.push_back(parts_.primal_diagonal[j]);
+    for (const double value : parts_.dual_diagonal) shifts.push_back(-value);
+    return sparse_->factorize(shifts);
+  }
   return (form_ == Form::primal ? form_primal(stop) : form_dual(stop)) && dense_->factorize(stop);
 }
 
@@ -107,10 +108,10 @@ bool ActiveSystem::form_primal(const std::function<bool()>& stop) {
   Vector scaled(rows.rows());
   for (Index place = 0; place < free_count(); ++place) {
     if (stop()) return false;
-    const Index j = parts_.free[place];
+    const Index j = free_[place];
     rows.for_each(j, [&](Index i, double value) { scaled[i] = value / parts_.dual_diagonal[i]; });
     for (Index other = place; other < free_count(); ++other) {
-      matrix(other, place) = rows.dot(parts_.free[other], scaled.data());
+      matrix(other, place) = rows.dot(free_[other], scaled.data());
     }
     rows.for_each(j, [&](Index i, double) { scaled[i] = 0; });
     matrix(place, place) += parts_.primal_diagonal[j];
@@ -126,7 +127,7 @@ bool ActiveSystem::form_dual(const std::function<bool()>& stop) {
   for (Index i = 0; i < rows.rows(); ++i) matrix(i, i) = parts_.dual_diagonal[i];
   for (Index place = 0; place < free_count(); ++place) {
     if (place % 16 == 0 && stop()) return false;
-    const Index j = parts_.free[place];
+    const Index j = free_[place];
     rows.for_each(j, [&](Index i, double value) {
       rows.add(j, value / parts_.primal_diagonal[j], &matrix(0, i));
     });
@@ -142,19 +143,19 @@ void ActiveSystem::solve_once(std::span<double> rhs) const {
   if (form_ == Form::primal) {
     Vector scaled(y.size());
     for (std::size_t i = 0; i < y.size(); ++i) scaled[i] = y[i] / parts_.dual_diagonal[i];
-    for (Index k = 0; k < free_count(); ++k) dx[k] += rows.dot(parts_.free[k], scaled.data());
+    for (Index k = 0; k < free_count(); ++k) dx[k] += rows.dot(free_[k], scaled.data());
     dense_->solve(dx);
-    for (Index k = 0; k < free_count(); ++k) rows.add(parts_.free[k], -dx[k], y.data());
+    for (Index k = 0; k < free_count(); ++k) rows.add(free_[k], -dx[k], y.data());
     for (std::size_t i = 0; i < y.size(); ++i) y[i] /= -parts_.dual_diagonal[i];
     return;
   }
   for (double& value : y) value = -value;
   for (Index k = 0; k < free_count(); ++k) {
-    rows.add(parts_.free[k], dx[k] / parts_.primal_diagonal[parts_.free[k]], y.data());
+    rows.add(free_[k], dx[k] / parts_.primal_diagonal[free_[k]], y.data());
   }
   dense_->solve(y);
   for (Index k = 0; k < free_count(); ++k) {
-    dx[k] = (dx[k] - rows.dot(parts_.free[k], y.data())) / parts_.primal_diagonal[parts_.free[k]];
+    dx[k] = (dx[k] - rows.dot(free_[k], y.data())) / parts_.primal_diagonal[free_[k]];
   }
 }
 
@@ -162,7 +163,7 @@ double ActiveSystem::subtract_product(VectorView solution, std::span<double> res
   const double* const y = solution.data() + free_count();
   double* const lower = residual.data() + free_count();
   for (Index k = 0; k < free_count(); ++k) {
-    const Index j = parts_.free[k];
+    const Index j = free_[k];
     residual[k] -= parts_.primal_diagonal[j] * solution[k] + parts_.rows.dot(j, y);
     for_each_curvature(k, [&](Index other, double value) {
       residual[other] -= value * solution[k];
@@ -172,7 +173,7 @@ double ActiveSystem::subtract_product(VectorView solution, std::span<double> res
   }
   double total = 0;
   for (Index k = 0; k < free_count(); ++k) {
-    total += square(residual[k]) / parts_.primal_diagonal[parts_.free[k]];
+    total += square(residual[k]) / parts_.primal_diagonal[free_[k]];
   }
   for (Index i = 0; i < parts_.rows.rows(); ++i) {
     lower[i] += parts_.dual_diagonal[i] * y[i];

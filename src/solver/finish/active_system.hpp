@@ -54,15 +54,20 @@ class ActiveSystem {
     VectorView dual_diagonal;    ///< E.
   };
 
-  /// Chooses the form. The parts must outlive the system.
-  explicit ActiveSystem(const Parts& parts);
+  /// Chooses the form, within a budget of operations. The matrices and diagonals must outlive the system.
+  ActiveSystem(const Parts& parts, double planning_budget);
+
+  /// Whether it can be factored again for this set, with whatever the diagonals then hold.
+  bool has_free_set(std::span<const Index> free) const {
+    return std::equal(free.begin(), free.end(), free_.begin(), free_.end());
+  }
 
   /// Operations spent on choosing.
   double planning_work() const { return planning_work_; }
   /// Operations to factor and solve; infinite if every form is beyond the limits.
   double work() const { return work_; }
-  /// Whether `factorize` would run to its end whatever `stop` says.
-  bool is_uninterruptible() const { return sparse_.has_value(); }
+  /// A sparse `factorize` runs to its end whatever `stop` says.
+  bool is_sparse() const { return sparse_.has_value(); }
 
   bool factorize(const std::function<bool()>& stop);
 
@@ -73,7 +78,7 @@ class ActiveSystem {
  private:
   enum class Form { sparse, primal, dual };
 
-  Index free_count() const { return std::ssize(parts_.free); }
+  Index free_count() const { return std::ssize(free_); }
   template <class Visit>
   void for_each_curvature(Index place, Visit visit) const;
   void plan_sparse();
@@ -84,6 +89,7 @@ class ActiveSystem {
   double subtract_product(VectorView solution, std::span<double> residual) const;
 
   Parts parts_;
+  std::vector<Index> free_;
   std::vector<Index> places_;  // each variable's place in J, or -1
   Form form_ = Form::primal;
   double planning_work_ = 0;

@@ -7,6 +7,9 @@ namespace {
 #define useful_steps tune("USEFUL", 20)
 /// The slowest rate, in operations a second, at which a factorisation is expected to run.
 constexpr double slowest_rate = 1e9;
+#define most_inner_steps tune("MAXIN", 200)
+#define steps_before_smoothing tune("SWITCH", 10)
+#define most_fruitless_subproblems tune("FRUIT", 40)
 
 }  // namespace
 
@@ -22,13 +25,13 @@ Finish::Finish(const Run& run, const Iterate& iterate)
       centre_(run.model),
       wanted_(tune("FIRST", 8) * useful_steps * run.plan.check_work) {}
 
-bool Finish::is_due(double budget) const { return budget - spent_ >= wanted_; }
-
 void Finish::advance(const Point& current, double budget) {
   const double checks_before = run_.judge.seconds();
   const Stopwatch watch;
   if (!attempting_) begin_attempt(current);
   while (attempting_ && !run_.judge.verdict() && run_.recorder.carry_on() && take_step(budget)) {
+    attempting_ = attempt_.fruitless_subproblems < most_fruitless_subproblems;
+    if (!attempting_) wanted_ = budget;
   }
   run_.result.seconds.finish += watch.seconds() - (run_.judge.seconds() - checks_before);
 }
@@ -44,98 +47,116 @@ void Finish::begin_attempt(const Point& current) {
     dual_metric_[i] = 1 / (iterate_.penalty() * square(iterate_.rows().scales[i]));
   }
   attempting_ = true;
-  primal_looseness_ = dual_looseness_ = tune("LOOSE", 0.1);
-  least_product_ = 0;
-  best_error_ = infinity;
-  fruitless_subproblems_ = 0;
+  attempt_ = {};
   centre_ = current;
   newton_->start_at(centre_);
   recentre();
 }
 
 void Finish::recentre() {
-  primal_weights_ = primal_metric_;
-  dual_weights_ = dual_metric_;
-  for (double& weight : primal_weights_) weight *= primal_looseness_;
-  for (double& weight : dual_weights_) weight *= dual_looseness_;
-  newton_->recentre(primal_weights_, dual_weights_);
-  inner_steps_ = 0;
+  const auto scaled = [](Vector metric, double weight) {
+    for (double& value : metric) value *= weight;
+    return metric;
+  };
+  newton_->recentre(scaled(primal_metric_, attempt_.primal_weight),
+                    scaled(dual_metric_, attempt_.dual_weight),
+                    attempt_.smoothing);
+  attempt_.inner_steps = 0;
   spent_ += run_.plan.check_work;
 }
 
 bool Finish::take_step(double budget) {
-  ActiveSystem system(newton_->system_parts());
-  spent_ += system.planning_work() + run_.plan.check_work;
-  const double cost = system.planning_work() + system.work() + run_.plan.check_work;
-  const bool fresh = best_error_ == infinity && inner_steps_ == 0;
-  const bool too_late = system.is_uninterruptible() &&
+  const ActiveSystem::Parts parts = newton_->system_parts();
+  const bool fresh = attempt_.best_error == infinity && attempt_.inner_steps == 0;
+  if (fresh || !system_->has_free_set(parts.free)) spent_ += system_.emplace(parts, fresh ? (budget - spent_) / 2 : budget).planning_work();
+  ActiveSystem& system = *system_;
+  spent_ += run_.plan.check_work;
+
+  const bool too_late = system.is_sparse() &&
                         system.work() > slowest_rate * (run_.session.deadline.remaining() + 0.05);
-  if (tune("TRACE", 0) > 1) fprintf(stderr, "  cost %.1e left %.1e", cost, budget - spent_);
   if (spent_ + (fresh ? useful_steps / 2 : 1) * system.work() > budget || too_late) {
     // The block method's active set may yet shrink, so a dear step is priced again later.
-    wanted_ = std::min(useful_steps * cost, std::max(budget, 2 * wanted_));
-    if (!fresh && cost < infinity) wanted_ = std::max(wanted_, 0.25 * budget);
+    const double cost = system.planning_work() + system.work() + run_.plan.check_work;
+    wanted_ = std::max(std::min(useful_steps * cost, budget), 0.25 * budget);
     attempting_ = !fresh && cost < infinity;
     return false;
   }
   spent_ += system.work();
   ++run_.result.newton_steps;
-  ++inner_steps_;
+  ++attempt_.inner_steps;
+
   const bool factored = system.factorize([&] { return !run_.recorder.carry_on(); });
   const Newton::Outcome outcome = factored ? newton_->step(system) : Newton::Outcome::failed;
-  if (outcome == Newton::Outcome::failed) {
+  if (outcome == Newton::Outcome::failed || attempt_.inner_steps > most_inner_steps) {
     retreat();
-  } else if (outcome == Newton::Outcome::exact || inner_steps_ >= tune("MAXIN", 100) ||
-             newton_->gap() <=
-                 tune("INNER", 0.1) * (newton_->primal_travel() + newton_->dual_travel())) {
+  } else if (outcome == Newton::Outcome::exact || subproblem_is_solved()) {
     end_subproblem();
   }
-  if (!attempting_) wanted_ = budget;
   return true;
+}
+
+/// The error left should be less than the way come, or than the error that smoothing makes.
+bool Finish::subproblem_is_solved() const {
+  const double rounding =
+      attempt_.smoothing * static_cast<double>(run_.model.variables());
+  return newton_->gap() <= tune("INNER", 1) * (newton_->primal_travel() + newton_->dual_travel() + tune("GS", 1) * rounding);
 }
 
 void Finish::end_subproblem() {
   newton_->read(point_);
   Judge& judge = run_.judge;
   const double error = judge.check(point_);
+  if (judge.verdict() == Status::optimal && attempt_.smoothing > 0) {
+    // The judge prefers this point if it is optimal too.
+    newton_->sharpen(point_.x);
+    judge.check(point_);
+  }
   spent_ += run_.plan.check_work;
   run_.recorder.set_error(error);
-  if (tune("TRACE", 0))
-    fprintf(stderr,
-            "finish steps %d loose %.1e %.1e err %.1e %.1e %.1e obj %.9g travel %.1e %.1e t %.3f\n",
-            inner_steps_, primal_looseness_, dual_looseness_, judge.last().primal_residual,
-            judge.last().dual_residual, judge.last().gap, judge.last().objective,
-            newton_->primal_travel(), newton_->dual_travel(), run_.session.stage_seconds());
-  if (error > 0.5 * best_error_) judge.examine_drift(centre_, point_);
-  fruitless_subproblems_ = error < 0.9 * best_error_ ? 0 : fruitless_subproblems_ + 1;
-  best_error_ = std::min(best_error_, error);
-  attempting_ = fruitless_subproblems_ < tune("FRUIT", 60);
+  if (tune("TRACE",0)) fprintf(stderr, "finish steps %d mu %.1e%s loose %.1e %.1e err %.1e %.1e %.1e obj %.9g travel %.1e %.1e t %.3f\n", attempt_.inner_steps, attempt_.smoothing, "", attempt_.primal_weight, attempt_.dual_weight, judge.last().primal_residual, judge.last().dual_residual, judge.last().gap, judge.last().objective, newton_->primal_travel(), newton_->dual_travel(), run_.session.stage_seconds());
+  if (error > 0.5 * attempt_.best_error) judge.examine_drift(centre_, point_);
+  ++attempt_.fruitless_subproblems;
+  if (error < 0.9 * attempt_.best_error) attempt_.fruitless_subproblems = 0;
+  attempt_.best_error = std::min(attempt_.best_error, error);
   centre_ = point_;
-
-  const double factor = inner_steps_ <= tune("EASY", 3) ? tune("F0",0.1) : inner_steps_ <= tune("MID", 10) ? tune("F1",0.3) : inner_steps_ <= tune("HARD", 30) ? tune("F2",0.6) : tune("F3",1);
-  const double balance = tune("BAL", 100);
-  const double primal_travel = newton_->primal_travel();
-  const double dual_travel = newton_->dual_travel();
-  double primal = primal_looseness_ * (balance * primal_travel >= dual_travel ? factor : 1);
-  double dual = dual_looseness_ * (balance * dual_travel >= primal_travel ? factor : 1);
-  if (primal * dual < least_product_) {
-    const double excess = std::sqrt(least_product_ / (primal * dual));
-    primal *= excess;
-    dual *= excess;
-  }
-  primal_looseness_ = std::max(primal, 1e-20);
-  dual_looseness_ = std::max(dual, 1e-20);
+  weaken_proximal_terms();
+  adjust_smoothing();
   recentre();
 }
 
-/// The system was too ill-conditioned: tighten both proximal terms and go back to the centre.
+/// Each term is weakened the more the easier the subproblem was, unless the other does the holding.
+void Finish::weaken_proximal_terms() {
+  const int steps = attempt_.inner_steps;
+  const double factor = steps <= tune("EASY", 3) ? tune("F0",0.1) : steps <= tune("MID", 10) ? tune("F1",0.1) : steps <= tune("HARD", 30) ? tune("F2",0.3) : tune("F3",.5);
+  const double balance = tune("BAL", 3);
+  const double primal_travel = newton_->primal_travel();
+  const double dual_travel = newton_->dual_travel();
+  const double primal = attempt_.primal_weight * (balance * primal_travel >= dual_travel ? factor : 1);
+  const double dual = attempt_.dual_weight * (balance * dual_travel >= primal_travel ? factor : 1);
+  const double excess = std::max(1.0, std::sqrt(attempt_.least_product / (primal * dual)));
+  attempt_.primal_weight = std::max(primal * excess, 1e-20);
+  attempt_.dual_weight = std::max(dual * excess, 1e-20);
+}
+
+/// The gap that smoothing leaves follows the progress that a subproblem makes.
+void Finish::adjust_smoothing() {
+  const double wanted = tune("KAPPA", 2) * (newton_->primal_travel() + newton_->dual_travel()) /
+                        static_cast<double>(run_.model.variables());
+  if (attempt_.smoothing > 0) {
+    attempt_.smoothing = std::clamp(wanted, tune("MU", 0.1) * attempt_.smoothing, tune("MUMAX", 1) * attempt_.smoothing);
+  } else if (attempt_.inner_steps > steps_before_smoothing || (system_->is_sparse() && system_->work() < tune("SMW", 3e8))) {
+    // Smoothing puts every variable in the system, which a sparse one repays by being ordered once.
+    attempt_.smoothing = wanted;
+  }
+}
+
+/// The subproblem was too hard or too ill-conditioned: go back to its centre, with stronger terms.
 void Finish::retreat() {
-  if (tune("TRACE", 0)) fprintf(stderr, "retreat\n");
-  primal_looseness_ *= 5;
-  dual_looseness_ *= 5;
-  least_product_ = primal_looseness_ * dual_looseness_;
-  fruitless_subproblems_ += 5;
-  attempting_ = fruitless_subproblems_ < tune("FRUIT", 60);
+  if (tune("TRACE",0)) fprintf(stderr, "retreat after %d\n", attempt_.inner_steps);
+  attempt_.primal_weight *= 5;
+  attempt_.dual_weight *= 5;
+  attempt_.least_product = attempt_.primal_weight * attempt_.dual_weight;
+  attempt_.fruitless_subproblems += 5;
   newton_->start_at(centre_);
   recentre();
 }

@@ -6,8 +6,11 @@
 namespace arpdc {
 
 /// The second-order finish: a proximal method of multipliers that starts from the block method's
-/// point and metric, and loosens its proximal terms as Newton's steps succeed. It works within a
+/// point and metric, and weakens its proximal terms as Newton's steps succeed. It works within a
 /// budget of operations, can be continued when given more, and offers its points to the judge.
+///
+/// Where the active set would change a few variables at a time, as in a linear program, the corners
+/// of g are rounded, less and less as the solve goes on.
 class Finish {
  public:
   /// It needs the second derivatives of f, and a g that acts on each variable alone.
@@ -16,35 +19,43 @@ class Finish {
   Finish(const Run& run, const Iterate& iterate);
 
   /// Whether a total budget this large leaves enough for a useful number of steps.
-  bool is_due(double budget) const;
+  bool is_due(double budget) const { return budget - spent_ >= wanted_; }
   /// `current` is the block method's point, from which a new attempt would start.
   void advance(const Point& current, double budget);
 
  private:
+  /// One run of subproblems from a point of the block method.
+  struct Attempt {
+    // The proximal weights, as multiples of the block method's.
+    double primal_weight = tune("LOOSE", 0.1);
+    double dual_weight = tune("LOOSE", 0.1);
+    double least_product = 0;  ///< Of those two; any less made the system too ill-conditioned.
+    double smoothing = 0;
+    double best_error = infinity;
+    int inner_steps = 0;
+    int fruitless_subproblems = 0;
+  };
+
   void begin_attempt(const Point& current);
   void recentre();
   /// Returns false if the step could not be afforded.
   bool take_step(double budget);
+  bool subproblem_is_solved() const;
   void end_subproblem();
+  void weaken_proximal_terms();
+  void adjust_smoothing();
   void retreat();
 
   const Run& run_;
   const Iterate& iterate_;
   std::optional<Newton> newton_;
+  std::optional<ActiveSystem> system_;
+  Attempt attempt_;
+  bool attempting_ = false;
   Point point_;
   Point centre_;
   Vector primal_metric_;
   Vector dual_metric_;
-  Vector primal_weights_;
-  Vector dual_weights_;
-
-  bool attempting_ = false;
-  double primal_looseness_ = 1;
-  double dual_looseness_ = 1;
-  double least_product_ = 0;
-  double best_error_ = infinity;
-  int inner_steps_ = 0;
-  int fruitless_subproblems_ = 0;
   double spent_ = 0;
   double wanted_;
 };

@@ -45,7 +45,9 @@ void Newton::multiply_quadratic(VectorView x, Vector& product) {
   if (smooth_.quadratic != nullptr) smooth_.quadratic->multiply(x, product, team_);
 }
 
-void Newton::recentre(VectorView primal_weights, VectorView dual_weights) {
+void Newton::recentre(VectorView primal_weights, VectorView dual_weights, double smoothing) {
+  slope_smoothing_ = smoothing > 0 && tune("PRED", 1) ? std::max(smoothing_, smoothing) : smoothing;
+  smoothing_ = smoothing;
   const Index split = rows_.split();
   const auto top = [&](Vector& vector) { return std::span(vector).first(split); };
   model_.smooth->row_model(x_, {top(rhs_), top(dual_centre_), top(softness_)}, team_);
@@ -56,12 +58,10 @@ void Newton::recentre(VectorView primal_weights, VectorView dual_weights) {
   centre_ = w_ = x_;
   multiply_quadratic(w_, product_);
   for (Index j = 0; j < model_.variables(); ++j) {
-    const Piece& piece = model_.regularizer.pieces[j];
     const double linear = smooth_.linear.empty() ? 0 : smooth_.linear[j];
     steps_[j] = 1 / primal_weights[j];
-    diagonal_[j] = primal_weights[j] + piece.l2;
     u_[j] = centre_[j] + steps_[j] * (rows_.dot(j, multipliers_.data()) - product_[j] - linear);
-    x_[j] = piece.prox(u_[j], steps_[j]);
+    x_[j] = map(j, u_[j]).value;
   }
   update_residuals();
 }
@@ -82,7 +82,9 @@ void Newton::update_residuals() {
 ActiveSystem::Parts Newton::system_parts() {
   free_.clear();
   for (Index j = 0; j < model_.variables(); ++j) {
-    if (model_.regularizer.pieces[j].is_free(x_[j])) free_.push_back(j);
+    const double slope = rounded_prox(model_.regularizer.pieces[j], u_[j], steps_[j], slope_smoothing_).slope;
+    diagonal_[j] = 1 / (steps_[j] * slope);
+    if (diagonal_[j] < 1e200) free_.push_back(j);
   }
   return {smooth_.quadratic, rows_, free_, diagonal_, softness_};
 }
@@ -118,13 +120,14 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
   double slope = -curvature;
   for (const Index j : free_) slope -= square(du_[j] / steps_[j]) / diagonal_[j];
   const double length = line_search(slope, curvature);
+  slope_smoothing_ = smoothing_;
 
   bool same_branches = true;
   for (Index j = 0; j < model_.variables(); ++j) {
     const Piece& piece = model_.regularizer.pieces[j];
     u_[j] += length * du_[j];
     w_[j] += length * dw_[j];
-    const double next = piece.prox(u_[j], steps_[j]);
+    const double next = map(j, u_[j]).value;
     same_branches &= branch(piece, next) == branch(piece, x_[j]);
     x_[j] = next;
   }
@@ -134,7 +137,7 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
     fprintf(stderr, " length %.2e gap %.2e travel %.2e %.2e\n", length, gap_, primal_travel(),
             dual_travel());
   if (!std::isfinite(gap_)) return Outcome::failed;
-  return same_branches && length == 1 ? Outcome::exact : Outcome::partial;
+  return smoothing_ == 0 && same_branches && length == 1 ? Outcome::exact : Outcome::partial;
 }
 
 /// The dual's slope along the direction rises piecewise linearly, and this finds its zero.
@@ -143,7 +146,10 @@ double Newton::line_search(double slope, double curvature) const {
   std::vector<Index> turning;
   for (Index j = 0; j < model_.variables(); ++j) {
     const Piece& piece = model_.regularizer.pieces[j];
-    if (branch(piece, piece.prox(u_[j] + du_[j], steps_[j])) != branch(piece, x_[j])) {
+    const bool cornered = piece.l1 != 0 || piece.lower > -infinity || piece.upper < infinity;
+    if (smoothing_ > 0
+            ? cornered
+            : branch(piece, piece.prox(u_[j] + du_[j], steps_[j])) != branch(piece, x_[j])) {
       turning.push_back(j);
     } else if (piece.is_free(x_[j])) {
       curvature += square(du_[j] / steps_[j]) / diagonal_[j];
@@ -152,7 +158,7 @@ double Newton::line_search(double slope, double curvature) const {
   const auto slope_at = [&](double length) {
     double total = slope + length * curvature;
     for (const Index j : turning) {
-      const double x = model_.regularizer.pieces[j].prox(u_[j] + length * du_[j], steps_[j]);
+      const double x = map(j, u_[j] + length * du_[j]).value;
       total += du_[j] / steps_[j] * (x - x_[j]);
     }
     return total;
@@ -167,6 +173,7 @@ double Newton::line_search(double slope, double curvature) const {
     const double middle = (low + high) / 2;
     const double value = slope_at(middle);
     (value > 0 ? high : low) = middle;
+    if (smoothing_ > 0 && value <= 0 && value > tune("LS", 0.03) * slope) return middle;
     if (value > 0 && value < -1e-3 * slope) break;
   }
   return high;
@@ -184,6 +191,13 @@ double Newton::dual_travel() const {
     total += softness_[i] * square(multipliers_[i] - dual_centre_[i]);
   }
   return total;
+}
+
+void Newton::sharpen(std::span<double> x) const {
+  for (Index j = 0; j < model_.variables(); ++j) {
+    const Piece& piece = model_.regularizer.pieces[j];
+    if (const double sharp = piece.prox(u_[j], steps_[j]); !piece.is_free(sharp)) x[j] = sharp;
+  }
 }
 
 void Newton::read(Point& point) {

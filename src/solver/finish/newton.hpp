@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solver/finish/active_system.hpp"
+#include "solver/finish/rounded_prox.hpp"
 #include "solver/point.hpp"
 
 namespace arpdc {
@@ -18,7 +19,7 @@ class Newton {
 
   void start_at(const Point& point);
   /// Centres a new subproblem on the present point, with these diagonals D and E.
-  void recentre(VectorView primal_weights, VectorView dual_weights);
+  void recentre(VectorView primal_weights, VectorView dual_weights, double smoothing);
 
   /// The system for the next step. It refers to this object, which must not change meanwhile.
   ActiveSystem::Parts system_parts();
@@ -33,8 +34,13 @@ class Newton {
   double dual_travel() const;
 
   void read(Point& point);
+  /// Puts the variables that only smoothing keeps off a bound or a kink exactly on it.
+  void sharpen(std::span<double> x) const;
 
  private:
+  Tangent map(Index j, double u) const {
+    return rounded_prox(model_.regularizer.pieces[j], u, steps_[j], smoothing_);
+  }
   void update_residuals();
   void multiply_quadratic(VectorView x, Vector& product);
   double line_search(double slope, double curvature) const;
@@ -47,7 +53,7 @@ class Newton {
   // One entry for each variable.
   Vector x_, u_, w_, centre_;
   Vector steps_;     // the inverse of D
-  Vector diagonal_;  // D plus the curvature of g
+  Vector diagonal_;  // the inverse of x's derivative in its slope
   Vector lag_;       // Q(x - w)
   Vector du_, dw_, product_;
   std::vector<Index> free_;
@@ -55,7 +61,12 @@ class Newton {
   // One entry for each row of M, then of A.
   Vector multipliers_, dual_centre_, rhs_, softness_, residual_, loss_slopes_;
 
+  double smoothing_ = 0;
+  /// That of the last subproblem, until a step is taken: its slopes predict the way to the new
+  /// solution far better than the new ones do.
+  double slope_smoothing_ = 0;
   double gap_ = 0;
+
 };
 
 }  // namespace arpdc
