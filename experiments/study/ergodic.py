@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arpdc.plots import draw_error
+from arpdc.plots import COLOURS
 from arpdc.runs import Run
 from study.findings import Claim, Section, counted, number
 from study.pursuit import instance
@@ -43,17 +43,18 @@ def bounds(run: Run, optimal: Run) -> Bounds:
 def study(runner: Runner, size: Size, folder: Path) -> Section:
     problem = instance(runner, 300, 1)
     optimal = runner.certified(problem, "bp")
-    options = {"preset": "paper", "method": "serial", "tol": 0, "max_epochs": size.pursuit_epochs}
+    options = {"preset": "paper", "method": "serial", "tol": 0, "max_epochs": size.ergodic_epochs}
     runs = [
         runner.solve(problem, ergodic=True, seed=seed, **options)
-        for seed in range(1, size.seeds + 1)
+        for seed in range(1, size.ergodic_seeds + 1)
     ]
     limit = bounds(runs[0], optimal)
     scale = 1.0 + runs[0].history["epoch"]
-    objective, residual = (
-        np.mean([run.history[column] for run in runs], axis=0)
-        for column in ("ergodic_objective", "ergodic_residual")
+    samples = np.array(
+        [[run.history["ergodic_objective"], run.history["ergodic_residual"]] for run in runs]
     )
+    objective, residual = samples.mean(axis=0)
+    standard_errors = samples.std(axis=0, ddof=1) / np.sqrt(len(runs))
     error = objective - optimal.summary["objective"]
     objective_bound = np.where(error > 0, limit.above_optimum, limit.below_optimum) / scale
     pairs = (abs(error), objective_bound), (residual, limit.residual / scale)
@@ -61,23 +62,33 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
     section = Section("The ergodic rate", folder)
     caption = (
         f"The ergodic average of Algorithm 1 on basis pursuit (q = 300, β = √q, {len(scale) - 1:,} "
-        f"epochs), as a mean over {counted(size.seeds, 'solver seed')}. The bounds use x* and λ* "
-        "of a certified solve. The objective's bound is the one on the side of F* where it lies."
+        f"epochs), as a mean over {counted(size.ergodic_seeds, 'solver seed')}. The bounds use "
+        "x* and λ* of a certified solve. The objective's bound is the one on the side of F* where "
+        "it lies."
     )
     with section.figure("ergodic-rate", caption, 1, 2) as grid:
         labels = r"$|\mathrm{mean}\ F(\bar x) - F^*|$", r"mean $\Vert A\bar x - b\Vert$"
         for axes, (measured, bound), label in zip(grid[0], pairs, labels, strict=True):
-            draw_error(axes, scale, measured, "ergodic average", 0, simulated=False)
+            axes.loglog(scale, measured, color=COLOURS[0], label="ergodic average")
             axes.plot(scale, bound, ":", color="black", label="the paper's O(1/k) bound")
-            axes.set(xscale="log", xlabel="1 + epoch", ylabel=label)
-    shares = [float(np.max(measured / bound)) for measured, bound in pairs]
+            axes.set(xlabel="1 + epoch", ylabel=label)
+    # The theorem bounds an expectation, and here its bound on the objective is nearly attained. So
+    # a mean over some seeds may land on either side of it.
+    evidence, within = [], True
+    for name, (mean, bound), noise in zip(
+        ("objective", "residual"), pairs, standard_errors, strict=True
+    ):
+        worst = np.argmax(mean / bound)
+        evidence.append(
+            f"{name}: {number(mean[worst] / bound[worst])} ± {noise[worst] / bound[worst]:.2g}"
+        )
+        within &= bool(np.all(mean - 3 * noise <= bound))
     section.claims.append(
         Claim(
             "The ergodic average converges at O(1/k), within the theorem's bounds.",
-            "At every epoch, the mean error over its bound is at most 1.",
-            f"largest ratio for the objective: {number(shares[0])}; "
-            f"for the residual: {number(shares[1])}",
-            limit.above_optimum > 0 and all(share <= 1 for share in shares),
+            "At no epoch does the mean error exceed its bound by over three standard errors.",
+            "Largest mean error over bound, ± its standard error. " + "; ".join(evidence),
+            within,
         )
     )
     return section

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import statistics
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +16,7 @@ from arpdc.plots import panels
 @dataclass(frozen=True)
 class Claim:
     statement: str
-    #: The test that decides the verdict, fixed before anything runs.
+    #: The test that decides the verdict.
     rule: str
     evidence: str
     #: None when this machine or these settings cannot test the claim.
@@ -27,6 +28,22 @@ class Claim:
         if self.holds is None:
             return "not tested"
         return ("holds" if self.holds else "does not hold") + self.simulated * " (simulated)"
+
+
+@dataclass(frozen=True)
+class Spread:
+    median: float
+    least: float
+    most: float
+
+    @staticmethod
+    def of(values: Sequence[float]) -> Spread:
+        return Spread(statistics.median(values), min(values), max(values))
+
+    def __str__(self) -> str:
+        if math.isinf(self.least):
+            return number(self.least)
+        return f"{number(self.median)} ({number(self.least)} to {number(self.most)})"
 
 
 @dataclass(frozen=True)

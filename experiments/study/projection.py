@@ -14,13 +14,17 @@ from study.convergence import epoch_ratio
 from study.findings import Section, Table, counted, number
 from study.simulation import COSTS, Simulator
 from study.speedup import plain_log_axis, thread_axis
-from study.sweep import GRADIENTS, METHODS, Sweep, Timings, epochs_per_second
+from study.sweep import GRADIENTS, METHODS, Sweep, Timings
 
 #: Speed-up on news20 by cores, from the slides of Yangyang Xu's talk on the paper.
 _PUBLISHED = {"async": {5: 3.7, 10: 5.9, 20: 11.1}, "sync": {5: 1.3, 10: 1.4, 20: 1.4}}
 _SATURATED = 0.9
 #: Rates and loads settle at once, so the second set of costs needs no long runs.
 _CACHED_EPOCHS = 3
+
+
+def _epochs_per_second(run: Run) -> float:
+    return float(run.summary["epochs"] / run.loop_seconds)
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class _Projection:
 
     def speedup(self, method: str, threads: int) -> float:
         runs = self.runs[method]
-        return epochs_per_second(runs[threads]) / epochs_per_second(runs[1])
+        return _epochs_per_second(runs[threads]) / _epochs_per_second(runs[1])
 
 
 def _project(simulator: Simulator, timings: Timings, counts: Sequence[int]) -> _Projection:
@@ -70,7 +74,8 @@ def study(simulators: Sequence[Simulator], sweep: Sweep, folder: Path) -> Sectio
     )
     caption = (
         "Simulated speed-up in epochs per second (dashed), with this machine's measurements "
-        "(filled). The stars are Xu's measurements on the real news20, with other code on another "
+        "(filled). Sync's epochs are worth less as threads grow: see the epoch ratios below. "
+        "The stars are Xu's measurements on the real news20, with other code on another "
         "machine."
     )
     with section.figure("simulated-speedup", caption, 2, len(simulators)) as grid:
@@ -97,15 +102,16 @@ def _draw(axes: Axes, projection: _Projection, measured: Sequence[int]) -> None:
             axes.plot(list(points), list(points.values()), "*", ms=8, c=COLOURS[index], label=label)
     thread_axis(axes, sorted({*counts, 20}))
     plain_log_axis(axes)
-    axes.set_ylim(min(axes.get_ylim()[0], 0.8), max(axes.get_ylim()[1], 2.2))
-    axes.set(title=f"{literal(projection.title)}: simulated", ylabel="speed-up")
+    axes.set(
+        title=f"{literal(projection.title)}: simulated", ylabel="speed-up in epochs per second"
+    )
 
 
 def _saturation(projection: _Projection) -> str:
     loads = {n: run.simulation["master_load"] for n, run in projection.runs["async"].items()}
     for count, load in loads.items():
         if load >= _SATURATED:
-            return f"by {count} threads"
+            return f"by {counted(count, 'thread')}"
     most = max(loads)
     # Below saturation, the load grows in proportion to the threads.
     return (
@@ -137,7 +143,7 @@ def _error_table(projections: Sequence[_Projection], measured: Sequence[int]) ->
             for count, run in projection.runs[method].items():
                 if count in measured and (count > 1 or method == "async"):
                     real = projection.timings.rate(method, count).median
-                    virtual = epochs_per_second(run)
+                    virtual = _epochs_per_second(run)
                     label = f"{method}, {count} threads" if count > 1 else "serial"
                     error = f"{virtual / real - 1:+.0%}"
                     rows.append([projection.title, label, number(real), number(virtual), error])
@@ -164,6 +170,7 @@ def _run_table(projection: _Projection) -> Table:
                     number(ratio),
                     number(speedup / ratio),
                     f"{run.delay_percentile(50)} / {run.delay_percentile(99)}",
+                    f"{run.summary['dropped_gradients']:,}",
                     f"{run.simulation['master_load']:.1%}",
                 ]
             )
@@ -177,6 +184,7 @@ def _run_table(projection: _Projection) -> Table:
             "Epoch ratio",
             "Speed-up to equal error",
             "Delay, median / 99%",
+            "Dropped",
             "Master load",
         ],
         rows,

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from arpdc.runs import Run
 from study.convergence import ACCURACY, draw_pair, epochs_to_accuracy
-from study.findings import Claim, Section, Table, counted, number
+from study.findings import Claim, Section, Spread, Table, counted, number
 from study.runner import Runner
 from study.sizes import Size
 
@@ -73,17 +73,13 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
             f"over {counted(size.seeds, 'instance')}.",
             ["Setting", *_METHODS.values()],
             [
-                [setting.title, *(_spread(setting.epochs(method)) for method in _METHODS)]
+                [setting.title, *(str(Spread.of(setting.epochs(method))) for method in _METHODS)]
                 for setting in by_beta + by_rows
             ],
         )
     )
     section.claims = _claims(by_beta, by_rows)
     return section
-
-
-def _spread(epochs: list[float]) -> str:
-    return f"{number(statistics.median(epochs))} ({number(min(epochs))} to {number(max(epochs))})"
 
 
 def _ratios(settings: list[_Setting], method: str) -> str:

@@ -128,6 +128,13 @@ class Runner:
 
         return load_run(self.file(name, [problem.name, flags], write))
 
+    def checkpoint(self, problem: Path, epochs: int) -> Path:
+        """The state of the paper's serial method after this many epochs."""
+        arguments = ["solve", str(problem), "--preset", "paper", "--method", "serial", "--quiet"]
+        arguments += ["--tol", "0", "--max-epochs", str(epochs)]
+        write = functools.partial(self._call, arguments, output_flag="--checkpoint")
+        return self.file("checkpoint", [problem.name, epochs], write)
+
     def certified(self, problem: Path, family: str) -> Run:
         """A solve whose certificate makes its objective fit to serve as F*."""
         run = self.solve(problem, tol=_CERTIFIED_TOLERANCE[family], threads=1, time_limit=3600)
@@ -136,9 +143,13 @@ class Runner:
         return run
 
     def _call(
-        self, arguments: Sequence[str], output: Path, environment: Mapping[str, str] | None = None
+        self,
+        arguments: Sequence[str],
+        output: Path,
+        environment: Mapping[str, str] | None = None,
+        output_flag: str = "-o",
     ) -> None:
-        line = [str(self.command), *arguments, "-o", str(output)]
+        line = [str(self.command), *arguments, output_flag, str(output)]
         output.unlink(missing_ok=True)
         done = subprocess.run(
             line,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 from dataclasses import dataclass
 
 from arpdc.runs import Run
@@ -28,8 +29,13 @@ class Simulator:
         costs = {}
         for gradient in ("direct", "cached"):
             options = {"preset": "paper", "method": "async", "gradient": gradient, "tol": 0}
-            run = runner.solve(data.path, simulate_threads=2, max_epochs=1, **options)
-            costs[gradient] = {name: run.simulation[name] for name in COSTS}
+            runs = [
+                runner.solve(data.path, simulate_threads=2, max_epochs=0, seed=seed, **options)
+                for seed in range(1, size.repeats + 1)
+            ]
+            costs[gradient] = {
+                name: statistics.median(run.simulation[name] for run in runs) for name in COSTS
+            }
         shortest, longest = size.curve_epochs
         epochs = int(min(max(size.curve_work / data.epoch_work("cached"), shortest), longest))
         optimum = runner.certified(data.path, "svm").summary["objective"]

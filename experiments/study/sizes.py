@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Size:
-    """Work is counted in matrix entries read, not in seconds, so every machine runs the same."""
+    """Work is counted in matrix entries read, so that every machine runs the same jobs."""
 
     name: str
-    #: Instances of basis pursuit, and solver seeds behind the ergodic means.
+    #: Instances of basis pursuit.
     seeds: int
     pursuit_epochs: int
+    ergodic_seeds: int
+    ergodic_epochs: int
     ncqp_columns: int
     ncqp_epochs: int
     #: Flags for `arpdc generate svm`, by the name of the set.
@@ -24,6 +26,8 @@ class Size:
     simulated_threads: tuple[int, ...]
     #: The work of a run that measures epochs per second, by gradient.
     rate_work: dict[str, float]
+    #: Such a run ends early after this long, since one direct epoch can exceed that work.
+    rate_seconds: float
     #: The work of one epoch above which time to tolerance is taken on a sample of the rows.
     epoch_work: dict[str, float]
     tolerance: float
@@ -36,13 +40,16 @@ DEFAULT = Size(
     name="default",
     seeds=5,
     pursuit_epochs=1500,
+    ergodic_seeds=30,
+    ergodic_epochs=300,
     ncqp_columns=2000,
     ncqp_epochs=600,
     text_sets={"rcv1-shaped": ("--shape", "rcv1"), "news20-shaped": ("--shape", "news20")},
     curve_work=2e8,
     curve_epochs=(20, 100),
     simulated_threads=(1, 2, 5, 10, 20, 32, 64),
-    rate_work={"direct": 1.5e9, "cached": 5e7},
+    rate_work={"direct": 8e8, "cached": 5e7},
+    rate_seconds=3,
     epoch_work={"direct": 1e7, "cached": 1.6e6},
     tolerance=1e-2,
     repeats=3,
@@ -53,6 +60,7 @@ DEFAULT = Size(
 SWEEP = replace(
     DEFAULT,
     rate_work={"direct": 3e9, "cached": 2e8},
+    rate_seconds=7,
     epoch_work={"direct": 2e7, "cached": 1e7},
     tolerance=1e-3,
     time_limit=120,
@@ -63,11 +71,14 @@ FULL = replace(
     name="full",
     seeds=20,
     pursuit_epochs=5000,
+    ergodic_seeds=200,
+    ergodic_epochs=2000,
     ncqp_epochs=2000,
     curve_work=math.inf,
     curve_epochs=(500, 500),
     simulated_threads=(1, 2, 3, 5, 10, 15, 20, 32, 48, 64),
     rate_work={"direct": 4e10, "cached": 1e9},
+    rate_seconds=600,
     epoch_work={"direct": math.inf, "cached": math.inf},
     tolerance=1e-4,
     repeats=5,
@@ -78,7 +89,9 @@ TINY = replace(
     DEFAULT,
     name="tiny",
     seeds=1,
-    pursuit_epochs=500,
+    pursuit_epochs=800,
+    ergodic_seeds=6,
+    ergodic_epochs=40,
     ncqp_columns=200,
     ncqp_epochs=400,
     text_sets={

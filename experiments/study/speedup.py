@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from arpdc.plots import curve_style, literal
-from study.findings import Claim, Section, Table, counted, number
-from study.sweep import GRADIENTS, METHODS, TUNED, Spread, Sweep, Timings, schedule
+from study.findings import Claim, Section, Spread, Table, counted, number
+from study.sweep import GRADIENTS, METHODS, TUNED, WARM_UP_EPOCHS, Sweep, Timings, schedule
 
 
 def study(sweep: Sweep, folder: Path) -> Section:
@@ -20,11 +20,13 @@ def study(sweep: Sweep, folder: Path) -> Section:
     section.parts.append(
         f"{sets}. Async and sync run under the paper's preset, one run at a time, on pinned "
         f"threads. Each figure is the median of {counted(sweep.size.repeats, 'run')}, with the "
-        "least and the most. Epochs per second counts block steps only, on the whole set. Time to "
+        "least and the most. Epochs per second counts block steps only, on the whole set, "
+        f"from the point that {WARM_UP_EPOCHS} serial epochs reach. Time to "
         f"a relative duality gap of {sweep.size.tolerance:g} includes set-up and stopping checks, "
         "and is taken on evenly spaced rows where their number is given; a run gives up after "
         f"{sweep.size.time_limit:g} s. The best serial time is the default preset on one thread, "
-        "on the same rows and to the same tolerance."
+        "on the same rows and to the same tolerance. The default preset may use fewer threads than "
+        "it is offered."
     )
     _draw_speedup(section, sweep)
     _draw_sweep(section, sweep)
@@ -48,6 +50,7 @@ def plain_log_axis(axes: Axes) -> None:
     """A logarithmic y axis labelled 0.5, 1, 2, 5, since it may span less than a decade."""
     axes.set_yscale("log")
     low, high = axes.get_ylim()
+    axes.set_ylim(low / 1.4, high * 1.4)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 1000 else (1,)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
@@ -83,7 +86,7 @@ def _draw_speedup(section: Section, sweep: Sweep) -> None:
             ideal = np.linspace(1, sweep.fitting[-1])
             axes.plot(ideal, ideal, ":", color="grey", label="ideal")
             title = f"{literal(timings.whole.name)}\ndirect gradients, "
-            axes.set(title=title + counted(timings.epochs, "epoch"), ylabel="measured speed-up")
+            axes.set(title=title + timings.length, ylabel="measured speed-up")
             axes.set_ylim(bottom=0)
 
 
@@ -111,11 +114,9 @@ def _draw_sweep(section: Section, sweep: Sweep) -> None:
                 best = timings.seconds(TUNED, 1).median
                 if np.isfinite(best):
                     time_axes.axhline(best, color="black", ls=":", label="best serial time")
-                    time_axes.set_ylim(bottom=best / 2.5)
                     plain_log_axis(time_axes)
-                    time_axes.margins(y=0.1)
                 title = f"{literal(timings.whole.name)}\n{gradient}, "
-                rate_axes.set(title=title + counted(timings.epochs, "epoch"), ylim=(0, None))
+                rate_axes.set(title=title + timings.length, ylim=(0, None))
                 rate_axes.set_ylabel("epochs per second")
                 time_axes.set_title(title + _rows_solved(timings))
                 time_axes.set_ylabel(f"seconds to a gap of {sweep.size.tolerance:g}")
@@ -141,8 +142,8 @@ def _table(sweep: Sweep, by_gradient: dict[str, Timings]) -> Table:
             )
     direct, cached = by_gradient["direct"], by_gradient["cached"]
     return Table(
-        f"{direct.whole.describe()}. Epochs per second over {counted(direct.epochs, 'epoch')} "
-        f"(direct) and {cached.epochs:,} (cached); epochs and seconds to a gap of "
+        f"{direct.whole.describe()}. Epochs per second over {direct.length} "
+        f"(direct) and {cached.length} (cached); epochs and seconds to a gap of "
         f"{sweep.size.tolerance:g} on the given number of rows. Median (range) of "
         f"{counted(sweep.size.repeats, 'run')}.",
         ["Method", "Threads", "Epochs/s", "Speed-up", "Rows", "Epochs", "Seconds", "Speed-up"],

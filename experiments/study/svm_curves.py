@@ -64,12 +64,17 @@ def study(simulators: Sequence[Simulator], threads: Sequence[int], folder: Path)
                 found = {n: epoch_ratio(run, runs[1], simulator.optimum) for n, run in runs.items()}
                 ratios[method][data.name] = found
                 cells = [number(found[count]) if count in found else "" for count in counts]
-                rows.append([data.name, method, *cells])
+                rows.append([data.name, f"{method}: epoch ratio", *cells])
+                if method == "async":
+                    delays = {n: number(run.summary["mean_delay"]) for n, run in runs.items()}
+                    rows.append(
+                        [data.name, "async: mean delay", *(delays.get(n, "") for n in counts)]
+                    )
             for top, bottom in grid.T:
                 bottom.sharey(top)
                 top.autoscale(axis="y")
     header = [f"{count}{' (simulated)' if count > cores else ''}" for count in counts]
-    section.parts.append(Table("Epoch ratio by cores.", ["Set", "Method", *header], rows))
+    section.parts.append(Table("By number of cores.", ["Set", "Measure", *header], rows))
 
     section.claims = claims(ratios, [count for count in counts if count <= cores], simulated=False)
     if counts[-1] > cores:

@@ -17,7 +17,8 @@ from study.runner import Runner, StudyError, file_digest
 from study.sizes import Size
 
 _BLOCK_ROWS = 50
-_FEWEST_SAMPLE_ROWS = 500
+#: With fewer, async would drop gradients as too old and the sample would not scale as the set does.
+_BLOCKS_PER_THREAD = 5
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,12 @@ def load(runner: Runner, size: Size, files: Sequence[Path]) -> list[SvmSet]:
     return [_import(runner, name, file) for name, file in zip(names, files, strict=True)]
 
 
-def sample(runner: Runner, whole: SvmSet, gradient: str, epoch_work: float) -> SvmSet:
+def sample(runner: Runner, whole: SvmSet, gradient: str, epoch_work: float, threads: int) -> SvmSet:
     """Evenly spaced rows, few enough for an epoch to take about this much work."""
     share = epoch_work / whole.epoch_work(gradient)
     if gradient == "direct":
         share = math.sqrt(share)
-    count = max(_FEWEST_SAMPLE_ROWS, int(min(share, 1) * whole.rows))
+    count = max(_BLOCK_ROWS * _BLOCKS_PER_THREAD * max(threads, 2), int(min(share, 1) * whole.rows))
     if count >= whole.rows:
         return whole
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import statistics
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from arpdc.runs import Run
-from study.findings import number
+from study.findings import Spread, counted
 from study.runner import Runner, StudyError
 from study.sizes import Size
 from study.svm_sets import SvmSet, sample
@@ -18,22 +17,9 @@ GRADIENTS = ("direct", "cached")
 METHODS = ("async", "sync")
 #: The default preset, which is timed beside the paper's methods.
 TUNED = "default preset"
-
-
-@dataclass(frozen=True)
-class Spread:
-    median: float
-    least: float
-    most: float
-
-    @staticmethod
-    def of(values: Sequence[float]) -> Spread:
-        return Spread(statistics.median(values), min(values), max(values))
-
-    def __str__(self) -> str:
-        if math.isinf(self.least):
-            return number(self.least)
-        return f"{number(self.median)} ({number(self.least)} to {number(self.most)})"
+#: Rates are timed from here on. A direct gradient skips the zeros of x, so the very first epochs
+#: are untypically cheap. The simulation takes its costs at the same point.
+WARM_UP_EPOCHS = 5
 
 
 @dataclass
@@ -49,9 +35,17 @@ class Timings:
     fixed: dict[tuple[str, int], list[Run]] = field(default_factory=dict)
     converged: dict[tuple[str, int], list[Run]] = field(default_factory=dict)
 
+    @property
+    def length(self) -> str:
+        """How long the runs behind the rates were."""
+        done = [_timed_epochs(run) for runs in self.fixed.values() for run in runs]
+        if min(done) >= self.epochs:
+            return counted(self.epochs, "epoch")
+        return f"{min(done):.2g} to {min(max(done), self.epochs):.3g} epochs"
+
     def rate(self, method: str, threads: int) -> Spread:
         runs = self.fixed[schedule(method, threads), threads]
-        return Spread.of([epochs_per_second(run) for run in runs])
+        return Spread.of([_timed_epochs(run) / run.loop_seconds for run in runs])
 
     def seconds(self, method: str, threads: int) -> Spread:
         return self._to_tolerance(method, threads, "solve_seconds")
@@ -92,8 +86,9 @@ def schedule(method: str, threads: int) -> str:
     return "serial" if threads == 1 and method in METHODS else method
 
 
-def epochs_per_second(run: Run) -> float:
-    return float(run.summary["epochs"] / run.loop_seconds)
+def _timed_epochs(run: Run) -> float:
+    """With the fraction of an epoch, as the histogram of delays counts every step."""
+    return float(run.delays.sum() / run.summary["blocks"] - WARM_UP_EPOCHS)
 
 
 def default_threads(cores: int) -> list[int]:
@@ -107,7 +102,7 @@ def run(runner: Runner, size: Size, sets: Sequence[SvmSet], threads: Sequence[in
         by_gradient = {}
         for gradient in GRADIENTS:
             epochs = min(max(round(size.rate_work[gradient] / whole.epoch_work(gradient)), 1), 2000)
-            solved = sample(runner, whole, gradient, size.epoch_work[gradient])
+            solved = sample(runner, whole, gradient, size.epoch_work[gradient], counts[-1])
             by_gradient[gradient] = Timings(whole, gradient, epochs, solved)
         sweep.timings.append(by_gradient)
     # Repeats are the outer loop, so that a slow spell of the machine spreads over all points.
@@ -128,9 +123,14 @@ def run(runner: Runner, size: Size, sets: Sequence[SvmSet], threads: Sequence[in
 def _time(runner: Runner, size: Size, timings: Timings, threads: int, seed: int) -> None:
     common = {"threads": threads, "seed": seed}
     goal = {"tol": size.tolerance, "time_limit": size.time_limit}
+    start = runner.checkpoint(timings.whole.path, WARM_UP_EPOCHS)
+    length = {"resume": start, "tol": 0, "max_epochs": WARM_UP_EPOCHS + timings.epochs}
     for method in dict.fromkeys(schedule(method, threads) for method in METHODS):
         paper = {"preset": "paper", "method": method, "gradient": timings.gradient, **common}
-        fixed = runner.solve(timings.whole.path, tol=0, max_epochs=timings.epochs, **paper)
+        fixed = runner.solve(timings.whole.path, time_limit=size.rate_seconds, **length, **paper)
+        if fixed.summary["status"] == "time_limit" and fixed.loop_seconds < size.rate_seconds / 3:
+            # Set-up took most of the time, and what is left is too short to trust.
+            fixed = runner.solve(timings.whole.path, **length, **paper)
         if fixed.summary["threads"] < min(threads, fixed.summary["blocks"]):
             raise StudyError(
                 f"asked for {threads} threads, but OpenMP gave {fixed.summary['threads']}; "

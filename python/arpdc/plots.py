@@ -39,7 +39,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "grid.color": "#e6e6e6",
-    "lines.linewidth": 1.2,
+    "lines.linewidth": 1.0,
     "lines.markersize": 4,
     "savefig.dpi": 200,
     "pdf.fonttype": 42,  # journals refuse the default, Type 3

@@ -136,7 +136,7 @@ def test_an_interrupted_sweep_continues_and_keeps_names_as_text(make, make_line,
     # The table's figures are those of the runs.
     runs = [load_run(path) for path in finished()]
     fixed = [r for r in runs if r.summary["tolerance"] == 0 and r.summary["gradient"] == "cached"]
-    rate = np.median([run.summary["epochs"] / run.summary["block_seconds"] for run in fixed])
+    rate = np.median([(run.summary["epochs"] - 5) / run.summary["block_seconds"] for run in fixed])
     shown = next(row[2] for row in table if row[0] == "serial, cached")
     assert len(fixed) == 2
     assert float(shown.split()[0].replace(",", "")) == pytest.approx(rate, rel=0.01)
@@ -188,7 +188,7 @@ def test_a_sample_of_a_set_with_three_classes_is_a_binary_problem(arpdc, tmp_pat
     runner = Runner(arpdc, tmp_path)
     (whole,) = svm_sets.load(runner, TINY, [write_libsvm(tmp_path / "three", classes=3)])
     assert whole.name == "three (class 0 against the rest)"
-    part = svm_sets.sample(runner, whole, "cached", epoch_work=2550)
+    part = svm_sets.sample(runner, whole, "cached", epoch_work=2550, threads=1)
     assert (part.rows, part.nonzeros) == (510, 2550)
     with h5py.File(part.path) as file:
         assert np.count_nonzero(file["problem/labels"][()] == 1) == 170

@@ -8,7 +8,8 @@ import pytest
 
 from study import delays, ergodic, svm_curves
 from study.convergence import epoch_ratio, epochs_to_accuracy
-from study.sweep import Spread, default_threads
+from study.findings import Spread
+from study.sweep import default_threads
 
 
 def run_with(objective, residual=None, **summary):
