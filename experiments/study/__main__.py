@@ -6,7 +6,6 @@ import argparse
 import datetime
 import os
 import platform
-import signal
 import sys
 import time
 from dataclasses import replace
@@ -14,7 +13,7 @@ from pathlib import Path
 
 from study import delays, ergodic, projection, pursuit, report, speedup, svm_curves, svm_sets, sweep
 from study.findings import Section, Table
-from study.runner import Runner, StudyError, exclusive
+from study.runner import Runner, StudyError, exclusive, stop_on_signals
 from study.simulation import Simulator
 from study.sizes import DEFAULT, SIZES, SWEEP, Size
 
@@ -105,8 +104,7 @@ def _run(options: argparse.Namespace, size: Size) -> None:
 
 def main() -> int:
     options, size = _parse()
-    # A batch system ends a job with SIGTERM; the solve under way must end with it.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop_on_signals()
     try:
         with exclusive(options.results):
             _run(options, size)

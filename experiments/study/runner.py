@@ -8,8 +8,10 @@ import hashlib
 import json
 import os
 import shlex
+import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,11 +22,24 @@ from arpdc.runs import Run, load_run
 
 _BINDING = {"OMP_PROC_BIND": "close", "OMP_PLACES": "cores"}
 _NO_TIME_LIMIT = 1e9
+_STOPPED = threading.Event()
 _CERTIFIED_TOLERANCE = {"svm": 1e-7, "qp": 1e-10, "bp": 1e-11}
 
 
 class StudyError(Exception):
     """A failure that the user can act on; its message is the whole report."""
+
+
+def stop_on_signals() -> None:
+    """Makes SIGTERM, with which a batch system ends a job, act as Ctrl-C does."""
+
+    def stop(*_: object) -> None:
+        # Python drops an exception raised inside one of h5py's finalisers, hence the flag too.
+        _STOPPED.set()
+        raise KeyboardInterrupt
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
 
 
 def file_digest(path: Path) -> str:
@@ -87,6 +102,8 @@ class Runner:
 
     def file(self, name: str, recipe: object, write: Callable[[Path], None]) -> Path:
         """The file that `write` makes from `recipe`, written only if it is not there yet."""
+        if _STOPPED.is_set():
+            raise KeyboardInterrupt
         path = self.folder / f"{name}-{_key(recipe)}.h5"
         self.used.add(path)
         if not path.exists():

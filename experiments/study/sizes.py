@@ -59,8 +59,8 @@ DEFAULT = Size(
 #: The sweep alone can afford more than it does as a part of the whole study.
 SWEEP = replace(
     DEFAULT,
-    rate_work={"direct": 3e9, "cached": 2e8},
-    rate_seconds=7,
+    rate_work={"direct": 2e9, "cached": 2e8},
+    rate_seconds=5,
     epoch_work={"direct": 2e7, "cached": 1e7},
     tolerance=1e-3,
     time_limit=120,

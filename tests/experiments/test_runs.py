@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import h5py
+import matplotlib
 import numpy as np
 import pytest
 
@@ -43,9 +44,10 @@ def test_a_run_reads_as_the_command_reported_it(folder):
 
 def test_the_overlay_names_each_run_as_written(folder, tmp_path):
     runs = [str(folder / "plain.h5"), str(folder / "_$late$.h5")]
-    assert plots.main([*runs, "-o", str(tmp_path / "both.svg"), "--optimum", "-1"]) == 0
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        assert plots.main([*runs, "-o", str(tmp_path / "both.svg"), "--optimum", "-1"]) == 0
     picture = (tmp_path / "both.svg").read_text()
-    for text in ("plain", "_\\$late\\$ (simulated)", "epoch", "delay (steps)", "busy seconds"):
+    for text in ("plain", "_$late$ (simulated)", "epoch", "delay (steps)", "busy seconds"):
         assert text in picture
 
 
