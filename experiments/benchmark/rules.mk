@@ -11,7 +11,7 @@ peers_options = --arpdc '$(COMMAND)' --results '$(RESULTS)/$@' \
 
 $(peers)/installed: experiments/benchmark/requirements.txt
 	@$(setup) benchmark
-	$(PYTHON) -m venv $(peers)
+	$(PYTHON) -m venv --clear $(peers)
 	$(peers_pip) --requirement $<
 	$(peers_pip) --upgrade --no-deps --target $(peers)/liblinear-official liblinear-official
 	$(peers_pip) --upgrade --no-deps --target $(peers)/liblinear-multicore liblinear-multicore
