@@ -23,11 +23,13 @@ MatrixLike: TypeAlias = ArrayLike | Sparse
 
 
 def _real(values: Any, name: str) -> Any:
-    if np.iscomplexobj(values):
-        raise ValueError(f"{name} must be real, not complex")
-    if np.ma.is_masked(values):
+    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
-    return values if scipy.sparse.issparse(values) else np.asarray(values, dtype=np.float64)
+    sparse = scipy.sparse.issparse(values)
+    array = values if sparse else np.asarray(values)
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} must be real, not complex")
+    return array if sparse else array.astype(np.float64, copy=False)
 
 
 def _contiguous(array: Any, dtype: Any = np.float64) -> Any:

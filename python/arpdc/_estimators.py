@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -20,6 +21,13 @@ from ._results import Result, from_core, warn_unless_optimal
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+# A gap of 1e-4 fixes an SVM's weights to two or three digits. Where it costs next to nothing, the
+# default goes on to the optimum itself, so that equivalent problems give the same model, as
+# scikit-learn expects. The budget counts entries of X and not seconds, to keep fits repeatable.
+_EXACT_TOL = 1e-11
+_EXACT_WORK = 20_000_000
+_EXACT_LEAST_EPOCHS = 1000
 
 
 def _number(value: object, name: str) -> float:
@@ -81,7 +89,7 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
     ----------
     C : The cost of a margin violation.
     class_weight : Factors on C by label, or "balanced".
-    tol : The relative duality gap to reach; None is 1e-4.
+    tol : The relative duality gap to reach. None is 1e-4, or far less on small data.
     max_iter, time_limit : Limits in epochs for each class, and in seconds for all.
     method, preset, threads : As in `arpdc.Options`.
     random_state : The seed of the block order. None is a fixed seed.
@@ -121,7 +129,7 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         samples, targets = self._validate(X, y)
         check_classification_targets(targets)
         classes, codes = np.unique(targets, return_inverse=True)
-        if np.ndim(sample_weight) > 1:  # type: ignore[arg-type]
+        if np.asarray(sample_weight).ndim > 1:
             raise ValueError("sample_weight must be one-dimensional")
         weights = optional_vector(sample_weight, "sample_weight", len(codes))
         totals = np.bincount(codes, weights).astype(np.float64)
@@ -130,14 +138,18 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         if np.count_nonzero(totals) < 2:
             raise ValueError("training needs two classes with weight, but y has only one class")
 
-        rows, biases, runs = _core.svm(
+        train = partial(
+            _core.svm,
             view(samples),
             codes.astype(np.float64),
             _number(self.C, "C"),
             dict(enumerate(self._class_factors(classes, targets, totals))),
             weights,
-            self._options(),
         )
+        for options in self._attempts(samples.size + len(codes)):
+            rows, biases, runs = train(options)
+            if all(fields["status"] == "optimal" for fields in runs):
+                break
         self.classes_ = classes
         self.coef_ = np.vstack(rows)
         self.intercept_ = np.array(biases)
@@ -145,6 +157,15 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         self.n_iter_ = max(result.epochs for result in self.results_)
         warn_unless_optimal(self.results_)
         return self
+
+    def _attempts(self, epoch_cost: int) -> Iterator[dict[str, Any]]:
+        """The options to train with, until one set of them ends optimal."""
+        options = self._options()
+        epochs = _EXACT_WORK // epoch_cost
+        defaults = self.tol is None and self.max_iter is None and self.preset == "auto"
+        if defaults and epochs >= _EXACT_LEAST_EPOCHS:
+            yield {**options, "tol": _EXACT_TOL, "max_epochs": epochs}
+        yield options
 
     def _class_factors(self, classes: Any, targets: Any, totals: Vector) -> Any:
         if self.class_weight == "balanced":

@@ -83,7 +83,7 @@ def warn_unless_optimal(results: Sequence[Result], stacklevel: int = 3) -> None:
         from sklearn.exceptions import ConvergenceWarning
 
         warnings.warn(
-            f"arpdc ended with status {failed.status}: {failed.message}",
+            f"{failed.message} (status {failed.status})",
             ConvergenceWarning,
             stacklevel=stacklevel,
         )

@@ -143,7 +143,10 @@ def test_infeasible_and_unbounded_programs_warn():
 
 def test_portfolio_matches_scipy(returns):
     mean, covariance = returns.mean(axis=0), np.cov(returns.T)
-    rows = scipy.optimize.LinearConstraint([np.ones(6), 100 * mean], [1, 1.4], [1, np.inf])
+    rows = [
+        scipy.optimize.LinearConstraint(np.ones(6), 1, 1),
+        scipy.optimize.LinearConstraint(100 * mean, 1.25, np.inf),
+    ]
     expected = scipy.optimize.minimize(
         lambda x: 1e3 * x @ covariance @ x,
         np.full(6, 1 / 6),
@@ -152,7 +155,7 @@ def test_portfolio_matches_scipy(returns):
         constraints=rows,
         tol=1e-14,
     ).x
-    limits = {"min_return": 0.014, "fully_invested": True, "max_weight": 0.25}
+    limits = {"min_return": 0.0125, "fully_invested": True, "max_weight": 0.25}
     for data in ({"returns": returns}, {"mean": mean, "covariance": covariance}):
         result = portfolio(**data, **limits)
         assert_allclose(result.x, expected, atol=1e-4)
