@@ -56,7 +56,7 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
 
 
 def claims(aware: list[float], serial: list[float]) -> list[Claim]:
-    evidence = f"epochs at τ = {', '.join(map(str, _DELAYS))}: "
+    evidence = f"Epochs at τ = {', '.join(map(str, _DELAYS))}: "
     return [
         Claim(
             "With delay-aware weights, more delay means slower convergence.",

@@ -72,22 +72,22 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
             axes.loglog(scale, measured, color=COLOURS[0], label="ergodic average")
             axes.plot(scale, bound, ":", color="black", label="the paper's O(1/k) bound")
             axes.set(xlabel="1 + epoch", ylabel=label)
-    # The theorem bounds an expectation, and here its bound on the objective is nearly attained. So
-    # a mean over some seeds may land on either side of it.
+    # The theorem bounds an expectation, and single runs do land above its bound on the objective.
+    # So a mean over some seeds is judged with its standard error.
     evidence, within = [], True
     for name, (mean, bound), noise in zip(
         ("objective", "residual"), pairs, standard_errors, strict=True
     ):
         worst = np.argmax(mean / bound)
         evidence.append(
-            f"{name}: {number(mean[worst] / bound[worst])} ± {noise[worst] / bound[worst]:.2g}"
+            f"{name}: {number(mean[worst] / bound[worst])} ± {noise[worst] / bound[worst]:.3f}"
         )
         within &= bool(np.all(mean - 3 * noise <= bound))
     section.claims.append(
         Claim(
             "The ergodic average converges at O(1/k), within the theorem's bounds.",
             "At no epoch does the mean error exceed its bound by over three standard errors.",
-            "Largest mean error over bound, ± its standard error. " + "; ".join(evidence),
+            "Largest mean error over bound, ± its standard error; " + "; ".join(evidence),
             within,
         )
     )

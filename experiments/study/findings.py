@@ -41,7 +41,7 @@ class Spread:
         return Spread(statistics.median(values), min(values), max(values))
 
     def __str__(self) -> str:
-        if math.isinf(self.least):
+        if self.least == self.most:
             return number(self.least)
         return f"{number(self.median)} ({number(self.least)} to {number(self.most)})"
 

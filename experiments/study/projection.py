@@ -42,6 +42,10 @@ class _Projection:
         runs = self.runs[method]
         return _epochs_per_second(runs[threads]) / _epochs_per_second(runs[1])
 
+    def epoch_ratio(self, method: str, threads: int) -> float:
+        serial = self.simulator.real("serial", 1)
+        return epoch_ratio(self.runs[method][threads], serial, self.simulator.optimum)
+
 
 def _project(simulator: Simulator, timings: Timings, counts: Sequence[int]) -> _Projection:
     gradient = timings.gradient
@@ -74,8 +78,8 @@ def study(simulators: Sequence[Simulator], sweep: Sweep, folder: Path) -> Sectio
     )
     caption = (
         "Simulated speed-up in epochs per second (dashed), with this machine's measurements "
-        "(filled). Sync's epochs are worth less as threads grow: see the epoch ratios below. "
-        "The stars are Xu's measurements on the real news20, with other code on another "
+        "(filled). Sync's epochs are worth less as threads grow, so its speed-up to equal error is "
+        "drawn too. The stars are Xu's measurements on the real news20, with other code on another "
         "machine."
     )
     with section.figure("simulated-speedup", caption, 2, len(simulators)) as grid:
@@ -100,11 +104,12 @@ def _draw(axes: Axes, projection: _Projection, measured: Sequence[int]) -> None:
             points = _PUBLISHED[method]
             label = f"{method}, Xu on news20"
             axes.plot(list(points), list(points.values()), "*", ms=8, c=COLOURS[index], label=label)
+    if projection.timings.gradient == "direct":
+        worth = [projection.speedup("sync", n) / projection.epoch_ratio("sync", n) for n in counts]
+        axes.plot(counts, worth, label="sync to equal error, simulated", **curve_style(3, True))
     thread_axis(axes, sorted({*counts, 20}))
     plain_log_axis(axes)
-    axes.set(
-        title=f"{literal(projection.title)}: simulated", ylabel="speed-up in epochs per second"
-    )
+    axes.set(title=f"{literal(projection.title)}: simulated", ylabel="speed-up (epochs/s)")
 
 
 def _saturation(projection: _Projection) -> str:
@@ -113,11 +118,15 @@ def _saturation(projection: _Projection) -> str:
         if load >= _SATURATED:
             return f"by {counted(count, 'thread')}"
     most = max(loads)
-    # Below saturation, the load grows in proportion to the threads.
-    return (
-        f"not by {most} threads (load {loads[most]:.0%}); "
-        f"near {float(f'{most / loads[most]:.2g}'):,.0f} by extrapolation"
-    )
+    cost = projection.simulator.costs[projection.timings.gradient]
+    # Each thread replays every step, so p threads make p / (gradient + handoff + p replay) steps a
+    # second, and each takes update + handoff of the master's time.
+    room = (cost["update"] + cost["handoff"]) / _SATURATED - cost["replay"]
+    beyond = "never, since the workers' replay is the limit"
+    if room > 0:
+        threads = max(most, (cost["gradient"] + cost["handoff"]) / room)
+        beyond = f"near {float(f'{threads:.2g}'):,.0f} if no gradient is dropped"
+    return f"not by {most} threads (load {loads[most]:.1%}); by extrapolation {beyond}"
 
 
 def _cost_table(projections: Sequence[_Projection]) -> Table:
@@ -156,11 +165,10 @@ def _error_table(projections: Sequence[_Projection], measured: Sequence[int]) ->
 
 def _run_table(projection: _Projection) -> Table:
     simulator = projection.simulator
-    serial = simulator.real("serial", 1)
     rows = []
     for method, runs in projection.runs.items():
         for count, run in list(runs.items())[1:]:
-            ratio = epoch_ratio(run, serial, simulator.optimum)
+            ratio = projection.epoch_ratio(method, count)
             speedup = projection.speedup(method, count)
             rows.append(
                 [

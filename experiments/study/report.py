@@ -101,11 +101,15 @@ def _html(part: str | Picture | Table) -> str:
     return f"<figure>{caption}<table>{rows}</table></figure>"
 
 
+def _lines(evidence: str) -> str:
+    return ";<br>".join(map(escape, evidence.split("; ")))
+
+
 def _claims(claims: Sequence[Claim]) -> str:
     kinds = {True: "holds", False: "fails", None: "untested"}
     rows = [
         f"<tr><td>{escape(claim.statement)}<br><small>{escape(claim.rule)}</small></td>"
-        f"<td>{'Simulated. ' * claim.simulated}{escape(claim.evidence)}</td>"
+        f"<td>{'Simulated. ' * claim.simulated}{_lines(claim.evidence)}</td>"
         f'<td class="{kinds[claim.holds]}">{claim.verdict}</td></tr>'
         for claim in claims
     ]

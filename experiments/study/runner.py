@@ -190,7 +190,6 @@ def _copy_without_weights(source: Path, target: Path) -> None:
     with h5py.File(source, "r", locking=False) as old, h5py.File(target, "w", locking=False) as new:
 
         def copy(name: str, item: h5py.Group | h5py.Dataset) -> None:
-            # Group.copy would be shorter, but crashes on these files in HDF5 1.10.
             if isinstance(item, h5py.Group):
                 new.create_group(name, track_order=True).attrs.update(item.attrs)
             elif name != "solution/weights":

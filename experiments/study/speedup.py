@@ -83,8 +83,7 @@ def _draw_speedup(section: Section, sweep: Sweep) -> None:
             for method in METHODS:
                 rates = [timings.rate(method, count) for count in sweep.threads]
                 _draw_points(axes, sweep, method, rates, unit=rates[0].median)
-            ideal = np.linspace(1, sweep.fitting[-1])
-            axes.plot(ideal, ideal, ":", color="grey", label="ideal")
+            axes.plot(sweep.fitting, sweep.fitting, ":", color="grey", label="ideal")
             title = f"{literal(timings.whole.name)}\ndirect gradients, "
             axes.set(title=title + timings.length, ylabel="measured speed-up")
             axes.set_ylim(bottom=0)
@@ -116,7 +115,7 @@ def _draw_sweep(section: Section, sweep: Sweep) -> None:
                     time_axes.axhline(best, color="black", ls=":", label="best serial time")
                     plain_log_axis(time_axes)
                 title = f"{literal(timings.whole.name)}\n{gradient}, "
-                rate_axes.set(title=title + timings.length, ylim=(0, None))
+                rate_axes.set(title=title + timings.length, ylim=(0, 1.1 * rate_axes.get_ylim()[1]))
                 rate_axes.set_ylabel("epochs per second")
                 time_axes.set_title(title + _rows_solved(timings))
                 time_axes.set_ylabel(f"seconds to a gap of {sweep.size.tolerance:g}")
@@ -168,10 +167,10 @@ def _claims(sweep: Sweep) -> list[Claim]:
             Claim(
                 f"Async has a much better speed-up than sync, in {measure}.",
                 "With direct gradients on the most threads that fit the cores, async's speed-up "
-                "is at least 1.25 times sync's on every set.",
-                f"On {counted(count, 'thread')}. "
+                "is over 1 and at least 1.25 times sync's, on every set.",
+                f"On {counted(count, 'thread')}; "
                 + "; ".join(f"{name}: async {number(a)}, sync {number(s)}" for name, a, s in pairs),
-                all(a >= 1.25 * s for _, a, s in pairs) if known else None,
+                all(a > 1 and a >= 1.25 * s for _, a, s in pairs) if known else None,
             )
         )
     return claims

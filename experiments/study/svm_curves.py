@@ -89,7 +89,7 @@ def claims(ratios: dict[str, _Ratios], counts: Sequence[int], simulated: bool) -
         for method, by_set in ratios.items()
     }
     evidence = {
-        method: f"Epoch ratios at {', '.join(map(str, counts))} cores. "
+        method: f"Epoch ratios at {', '.join(map(str, counts))} cores; "
         + "; ".join(f"{name}: {', '.join(map(number, row))}" for name, row in by_set.items())
         for method, by_set in chosen.items()
     }

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from arpdc.runs import Run
-from study.findings import Spread, counted
+from study.findings import Spread, counted, number
 from study.runner import Runner, StudyError
 from study.sizes import Size
 from study.svm_sets import SvmSet, sample
@@ -41,7 +41,7 @@ class Timings:
         done = [_timed_epochs(run) for runs in self.fixed.values() for run in runs]
         if min(done) >= self.epochs:
             return counted(self.epochs, "epoch")
-        return f"{min(done):.2g} to {min(max(done), self.epochs):.3g} epochs"
+        return f"{number(round(min(done), 2))} to {number(round(max(done), 2))} epochs"
 
     def rate(self, method: str, threads: int) -> Spread:
         runs = self.fixed[schedule(method, threads), threads]

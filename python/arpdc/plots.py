@@ -14,7 +14,9 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
@@ -58,7 +60,7 @@ def panels(
 ) -> Iterator[Any]:
     """Yields a grid of axes, then adds one legend below them all and saves to each path."""
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(width, 2.3 * rows + 0.3), layout="constrained")
+        figure = Figure(figsize=(width, 2.3 * rows + 0.3))
         grid = figure.subplots(rows, columns, squeeze=False)
         if title:
             figure.suptitle(title)
@@ -77,8 +79,12 @@ def panels(
                 bbox_to_anchor=(0.5, 0),
                 ncol=across,
             )
+        # Laying out is the slow part, and savefig would do it twice for each file.
+        FigureCanvasAgg(figure)
+        ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.06).execute(figure)
+        box = figure.get_tightbbox().padded(0.05)
         for path in paths:
-            figure.savefig(path, bbox_inches="tight", pad_inches=0.05)
+            figure.savefig(path, bbox_inches=box)
 
 
 def curve_style(index: int, simulated: bool = False) -> dict[str, Any]:
