@@ -27,7 +27,7 @@ class Backoff {
   void reset() { count_ = 0; }
 
  private:
-  static constexpr int spins = 200;
+  static constexpr int spins = 2000;
   static constexpr int yields = 2000;
   int count_ = 0;
 };

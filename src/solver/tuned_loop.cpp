@@ -139,7 +139,7 @@ class TunedLoop {
   Point previous_;
   double previous_error_ = infinity;
   /// The true error is expected to be the estimate times this.
-  double caution_ = tune("OPT", 1);
+  double caution_ = tune("OPT", 1.25);
   Pace glance_;
   Pace check_;
 };

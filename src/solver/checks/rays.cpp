@@ -21,6 +21,15 @@ bool holds_when_cleaned(std::span<double> ray, Test test) {
 
 }  // namespace
 
+RayChecker::RayChecker(const Model& model)
+    : model_(model), smooth_(model.smooth->quadratic_model().value_or(QuadraticModel{})) {
+  for (const Columns* matrix : {model.constraints.get(), smooth_.quadratic, smooth_.factor}) {
+    if (matrix == nullptr) continue;
+    sums_.reserve(matrix->rows());
+    sizes_.reserve(matrix->rows());
+  }
+}
+
 bool RayChecker::proves_infeasible(std::span<double> y) const {
   return holds_when_cleaned(y, [&](VectorView ray) { return separates(ray); });
 }
@@ -53,20 +62,19 @@ bool RayChecker::separates(VectorView y) const {
 }
 
 bool RayChecker::proves_unbounded(std::span<double> d) {
-  const std::optional<QuadraticModel> smooth = model_.smooth->quadratic_model();
-  if (!smooth || smooth->linear.empty() || !model_.regularizer.groups.empty()) return false;
+  if (smooth_.linear.empty() || !model_.regularizer.groups.empty()) return false;
   for (Index j = 0; j < model_.variables(); ++j) {
     const Piece& piece = model_.regularizer.pieces[j];
     if (std::isfinite(d[j] > 0 ? piece.upper : piece.lower) || piece.l2 > 0) d[j] = 0;
   }
   return holds_when_cleaned(d, [&](VectorView ray) {
     return descends(ray) && annihilates(model_.constraints.get(), ray) &&
-           annihilates(smooth->quadratic, ray) && annihilates(smooth->factor, ray);
+           annihilates(smooth_.quadratic, ray) && annihilates(smooth_.factor, ray);
   });
 }
 
 bool RayChecker::descends(VectorView d) const {
-  const VectorView linear = model_.smooth->quadratic_model().value_or(QuadraticModel{}).linear;
+  const VectorView linear = smooth_.linear;
   double slope = 0;
   double terms = 0;
   for (std::size_t j = 0; j < linear.size(); ++j) {

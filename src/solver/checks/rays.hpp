@@ -11,7 +11,7 @@ namespace arpdc {
 /// depends on how rows or columns are scaled.
 class RayChecker {
  public:
-  explicit RayChecker(const Model& model) : model_(model) {}
+  explicit RayChecker(const Model& model);
 
   /// Whether y, once cleaned of its negligible entries, has y'Ax < y'b throughout the bounds.
   bool proves_infeasible(std::span<double> y) const;
@@ -24,6 +24,7 @@ class RayChecker {
   bool annihilates(const Columns* matrix, VectorView d);
 
   const Model& model_;
+  QuadraticModel smooth_;
   Vector sums_;
   Vector sizes_;
 };

@@ -8,7 +8,7 @@ namespace {
 /// The slowest rate, in operations a second, at which a factorisation is expected to run.
 constexpr double slowest_rate = 1e9;
 #define most_inner_steps tune("MAXIN", 200)
-#define steps_before_smoothing tune("SWITCH", 10)
+#define steps_before_smoothing tune("SWITCH", 6)
 #define most_fruitless_subproblems tune("FRUIT", 40)
 
 }  // namespace
@@ -48,6 +48,7 @@ void Finish::begin_attempt(const Point& current) {
   }
   attempting_ = true;
   attempt_ = {};
+  whole_system_work_.reset();
   centre_ = current;
   newton_->start_at(centre_);
   recentre();
@@ -144,10 +145,18 @@ void Finish::adjust_smoothing() {
                         static_cast<double>(run_.model.variables());
   if (attempt_.smoothing > 0) {
     attempt_.smoothing = std::clamp(wanted, tune("MU", 0.1) * attempt_.smoothing, tune("MUMAX", 1) * attempt_.smoothing);
-  } else if (attempt_.inner_steps > steps_before_smoothing || (system_->is_sparse() && system_->work() < tune("SMW", 3e8))) {
-    // Smoothing puts every variable in the system, which a sparse one repays by being ordered once.
-    attempt_.smoothing = wanted;
+    return;
   }
+  // Smoothing puts every variable in the system. That pays when it costs only a few of the steps
+  // that it saves, as with a sparse system, which is then ordered only once.
+  const double step_work = system_->planning_work() + system_->work() + run_.plan.check_work;
+  if (attempt_.inner_steps == 1) return;
+  if (!whole_system_work_) {
+    const ActiveSystem whole(newton_->whole_system_parts(), spent_ * tune("WB", 4));
+    spent_ += whole.planning_work();
+    whole_system_work_ = whole.work() + run_.plan.check_work;
+  }
+  if (attempt_.inner_steps * step_work >= steps_before_smoothing * *whole_system_work_) attempt_.smoothing = wanted;
 }
 
 /// The subproblem was too hard or too ill-conditioned: go back to its centre, with stronger terms.

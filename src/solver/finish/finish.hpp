@@ -56,6 +56,7 @@ class Finish {
   Point centre_;
   Vector primal_metric_;
   Vector dual_metric_;
+  std::optional<double> whole_system_work_;
   double spent_ = 0;
   double wanted_;
 };

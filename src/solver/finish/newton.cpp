@@ -1,5 +1,7 @@
 #include "solver/finish/newton.hpp"
 
+#include <numeric>
+
 namespace arpdc {
 namespace {
 
@@ -86,6 +88,12 @@ ActiveSystem::Parts Newton::system_parts() {
     diagonal_[j] = 1 / (steps_[j] * slope);
     if (diagonal_[j] < 1e200) free_.push_back(j);
   }
+  return {smooth_.quadratic, rows_, free_, diagonal_, softness_};
+}
+
+ActiveSystem::Parts Newton::whole_system_parts() {
+  free_.resize(x_.size());
+  std::iota(free_.begin(), free_.end(), 0);
   return {smooth_.quadratic, rows_, free_, diagonal_, softness_};
 }
 

@@ -23,6 +23,8 @@ class Newton {
 
   /// The system for the next step. It refers to this object, which must not change meanwhile.
   ActiveSystem::Parts system_parts();
+  /// The same with every variable free, good only for finding its cost.
+  ActiveSystem::Parts whole_system_parts();
   enum class Outcome { partial, exact, failed };
   /// `exact` means that the subproblem is solved, as far as rounding allows.
   Outcome step(const ActiveSystem& system);
