@@ -51,7 +51,9 @@ struct Grid {
 
   double& at(Index i, Index j) { return values[i * columns + j]; }
   double at(Index i, Index j) const { return values[i * columns + j]; }
-  MatrixView view() const { return MatrixView::dense(rows, columns, Order::by_rows, values.data()); }
+  MatrixView view() const {
+    return MatrixView::dense(rows, columns, Order::by_rows, values.data());
+  }
 
   Matrix sparse(Order order = Order::by_columns) const {
     std::vector<Entry> entries;
@@ -151,7 +153,12 @@ struct KnownProgram {
 
   Problem problem(std::shared_ptr<const SmoothTerm> smooth) const {
     const Index variables = std::ssize(x);
-    return {variables, std::move(smooth), {{{0, variables}, box(lower, upper)}}, constraints.view(), rhs, {}};
+    return {variables,
+            std::move(smooth),
+            {{{0, variables}, box(lower, upper)}},
+            constraints.view(),
+            rhs,
+            {}};
   }
 
   Grid quadratic;
@@ -164,7 +171,8 @@ struct KnownProgram {
 /// The program's f as a caller would write it, with a hook on every gradient.
 class WatchedQuadratic final : public SmoothTerm {
  public:
-  explicit WatchedQuadratic(const KnownProgram& known, std::function<void(VectorView, Block)> watch = {})
+  explicit WatchedQuadratic(const KnownProgram& known,
+                            std::function<void(VectorView, Block)> watch = {})
       : known_(known), watch_(std::move(watch)) {}
 
   double value(VectorView x) const override {

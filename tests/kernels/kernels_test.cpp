@@ -23,7 +23,8 @@ TEST(Kernels, DensePathsMatchPlainLoopsAtEveryLength) {
       const Values x = random_values(random, n);
       const Values y = random_values(random, n);
       EXPECT_NEAR(path->dot(n, a.data(), x.data()), inner(a, x), 1e-13);
-      EXPECT_NEAR(path->dot_sum(n, a.data(), x.data(), 3, y.data()), inner(a, plus(x, 3, y)), 1e-13);
+      EXPECT_NEAR(path->dot_sum(n, a.data(), x.data(), 3, y.data()), inner(a, plus(x, 3, y)),
+                  1e-13);
       Values first = x;
       Values second = y;
       path->add(n, a.data(), 2, first.data());
@@ -56,7 +57,8 @@ TEST(Kernels, SparsePathsMatchPlainLoopsAtEveryLength) {
       const std::vector<float> narrow(a.begin(), a.end());
       std::vector<float> w(x.begin(), x.end());
       EXPECT_NEAR(path->sparse_dot(n, at.data(), a.data(), x.data()), inner(spread, x), 1e-13);
-      EXPECT_NEAR(path->narrow_dot(n, places.data(), narrow.data(), w.data()), inner(spread, x), 1e-5);
+      EXPECT_NEAR(path->narrow_dot(n, places.data(), narrow.data(), w.data()), inner(spread, x),
+                  1e-5);
       EXPECT_NEAR(path->narrow_dot(n, places.data(), nullptr, w.data()), inner(pattern, x), 1e-5);
 
       const Values expected = plus(x, 2, spread);
@@ -81,7 +83,7 @@ TEST(Matrices, CopiesKeepEveryEntryInEitherOrder) {
   Random random(3);
   const Grid grid = Grid::random(random, 37, 71, 0.5);
   const Matrix sparse = grid.sparse(Order::by_rows);
-  for (const MatrixView source : {grid.view(), sparse.view()}) {
+  for (const MatrixView& source : {grid.view(), sparse.view()}) {
     for (const Order order : {Order::by_rows, Order::by_columns}) {
       const Matrix copy = copy_matrix(source, order);
       Grid seen{grid.rows, grid.columns};

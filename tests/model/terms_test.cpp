@@ -64,15 +64,17 @@ TEST(SmoothTerms, GradientsMatchDifferencesAndCachesFollowThem) {
   Values labels = random_values(random, 20);
   for (double& label : labels) label = label > 0 ? 1 : -1;
   const Partition blocks = Partition::even(12, 1, {});
-  for (const auto& term : {zero(), linear(c), quadratic(q.view(), c), least_squares(m.view(), labels, 3),
-                           logistic(sparse.view(), labels, 0.5)}) {
+  for (const auto& term :
+       {zero(), linear(c), quadratic(q.view(), c), least_squares(m.view(), labels, 3),
+        logistic(sparse.view(), labels, 0.5)}) {
     const Values x = random_values(random, 12);
     const Values direction = random_values(random, 12);
     Values gradient(12);
     term->block_gradient(x, {0, 12}, gradient);
-    EXPECT_NEAR(inner(gradient, direction),
-                (term->value(plus(x, 1e-6, direction)) - term->value(plus(x, -1e-6, direction))) / 2e-6,
-                1e-6);
+    EXPECT_NEAR(
+        inner(gradient, direction),
+        (term->value(plus(x, 1e-6, direction)) - term->value(plus(x, -1e-6, direction))) / 2e-6,
+        1e-6);
     const auto smooth = as_smooth(term);
     for (const Gradient kind : {Gradient::direct, Gradient::cached}) {
       expect_tracking(*smooth, *smooth->oracle(kind, blocks), 12, 11, 30, 1e-12);
@@ -87,8 +89,10 @@ TEST(SmoothTerms, LipschitzConstantsAreSpectralNorms) {
   for (const Block block : {Block{3, 1}, Block{4, 7}, Block{0, 30}}) {
     const double expected = q.part(block, block).spectral_norm();
     EXPECT_NEAR(quadratic(q.view())->lipschitz(block), expected, 1e-10 * expected);
-    EXPECT_NEAR(least_squares(m.view(), Values(20), 2)->lipschitz(block), 2 * expected, 1e-10 * expected);
-    EXPECT_NEAR(logistic(m.view(), Values(20, 1))->lipschitz(block), expected / 4, 1e-10 * expected);
+    EXPECT_NEAR(least_squares(m.view(), Values(20), 2)->lipschitz(block), 2 * expected,
+                1e-10 * expected);
+    EXPECT_NEAR(logistic(m.view(), Values(20, 1))->lipschitz(block), expected / 4,
+                1e-10 * expected);
   }
 }
 
@@ -115,7 +119,8 @@ TEST(SmoothTerms, TheCompactOracleFollowsTheGradientWithOrWithoutValues) {
       }
     }
     Team::run(3, [&](Team& team) {
-      const SharedColumns matrix = Columns::owning(sparse_matrix(rows, columns, entries), "M", team);
+      const SharedColumns matrix =
+          Columns::owning(sparse_matrix(rows, columns, entries), "M", team);
       const auto compact = CompactColumns::make(*matrix, 3, team);
       ASSERT_NE(compact, nullptr);
       EXPECT_EQ(compact->values.empty(), uniform);
@@ -137,7 +142,12 @@ TEST(Convexity, NamesWhatIsWrongWithQ) {
   EXPECT_THAT(make(indefinite), refuses("eigenvalue"));
   Grid padded{40, 40};
   for (Index k = 0; k < 9; ++k) padded.at(k / 3, k % 3) = indefinite.values[k];
-  EXPECT_THAT([&] { const Matrix sparse = padded.sparse(); quadratic(sparse.view()); }, refuses("eigenvalue"));
+  EXPECT_THAT(
+      [&] {
+        const Matrix sparse = padded.sparse();
+        quadratic(sparse.view());
+      },
+      refuses("eigenvalue"));
 }
 
 TEST(Convexity, SaysWhenItWasAssumed) {
@@ -165,7 +175,7 @@ TEST(Columns, ProductsAgreeForEveryLayoutAndTeam) {
   const Values y = random_values(random, 900);
   for (const int threads : {1, 3}) {
     Team::run(threads, [&](Team& team) {
-      for (const MatrixView view : {grid.view(), by_rows.view(), by_columns.view(), swapped}) {
+      for (const MatrixView& view : {grid.view(), by_rows.view(), by_columns.view(), swapped}) {
         const SharedColumns columns = Columns::of(view, "A", team);
         Values image(900);
         Values back(300);
@@ -183,7 +193,9 @@ TEST(Columns, RefuseMalformedMatrices) {
   const auto make = [](std::vector<Index> offsets, std::vector<Index> indices, Values values) {
     return [=] {
       Team alone;
-      Columns::of(MatrixView::sparse(3, 2, Order::by_columns, offsets.data(), indices.data(), values.data()), "A", alone);
+      Columns::of(MatrixView::sparse(3, 2, Order::by_columns, offsets.data(), indices.data(),
+                                     values.data()),
+                  "A", alone);
     };
   };
   EXPECT_THAT(make({0, 2, 1}, {0, 1}, {1, 1}), refuses("A: offset 2"));

@@ -15,7 +15,7 @@ namespace {
 /// Runs until a torn block is seen, or until `enough` says so given the changes that readers saw.
 template <bool CheckVersion, class Enough>
 bool finds_torn_block(Enough enough) {
-  constexpr Block block{0, 512};
+  static constexpr Block block{0, 512};
   std::vector<double> values(block.size);
   DualMemory<CheckVersion> memory(1, values);
   std::atomic<bool> torn{false};

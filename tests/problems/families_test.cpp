@@ -23,8 +23,8 @@ struct Labelled {
 };
 
 /// Recomputes both objectives, with the cost of the positive class given apart.
-void expect_svm_optimal(const Labelled& data, const SvmResult& result, std::size_t k, double positive,
-                        double positive_cost, double negative_cost) {
+void expect_svm_optimal(const Labelled& data, const SvmResult& result, std::size_t k,
+                        double positive, double positive_cost, double negative_cost) {
   const Values& theta = result.runs[k].x;
   const Values& w = result.model.weights[k];
   const Values scores = data.samples.times(w);
@@ -52,7 +52,11 @@ TEST(Svm, ClosesTheDualityGapUnderEveryScheduleAndPreset) {
     for (const Method method : {Method::serial, Method::async, Method::sync}) {
       for (const Gradient gradient : {Gradient::direct, Gradient::cached}) {
         const SvmResult result = solve(SvmProblem{data.samples.view(), data.labels, 0.5, {{4, 3}}},
-                                       {.method = method, .preset = preset, .gradient = gradient, .threads = 2, .block_size = 5});
+                                       {.method = method,
+                                        .preset = preset,
+                                        .gradient = gradient,
+                                        .threads = 2,
+                                        .block_size = 5});
         expect_svm_optimal(data, result, 0, 4, 1.5, 0.5);
       }
     }
@@ -63,7 +67,8 @@ TEST(Svm, CopesWithUnscaledFeaturesAndExtremeCosts) {
   Labelled data;
   for (Index i = 0; i < 150; ++i) data.samples.at(i, 3) = 1e4 * data.samples.at(i, 3) + 1e5;
   for (const double cost : {1e-5, 1.0, 1e3}) {
-    expect_svm_optimal(data, solve(SvmProblem{data.samples.view(), data.labels, cost}), 0, 4, cost, cost);
+    expect_svm_optimal(data, solve(SvmProblem{data.samples.view(), data.labels, cost}), 0, 4, cost,
+                       cost);
   }
 }
 
@@ -79,10 +84,15 @@ TEST(Svm, TrainsOneAgainstTheRestAndPredictsTheHighestScore) {
 
 TEST(Svm, FindsTheMarginOfTwoPointsAndIgnoresWeightlessOnes) {
   const Grid samples{3, 1, {1, 3, 100}};
-  const SvmResult result = solve(SvmProblem{samples.view(), Values{0, 1, 0}, 10, {}, Values{1, 1, 0}}, {.tolerance = 1e-10});
+  const SvmResult result = solve(
+      SvmProblem{samples.view(), Values{0, 1, 0}, 10, {}, Values{1, 1, 0}}, {.tolerance = 1e-10});
   EXPECT_NEAR(result.model.weights[0][0], 1, 1e-6);
   EXPECT_NEAR(result.model.biases[0], -2, 1e-6);
-  EXPECT_THAT([&] { solve(SvmProblem{samples.view(), Values{1, 1, 1}}); }, refuses("only one class"));
+  EXPECT_THAT(
+      [&] {
+        solve(SvmProblem{samples.view(), Values{1, 1, 1}});
+      },
+      refuses("only one class"));
 }
 
 TEST(Svm, ATightToleranceOutgrowsSinglePrecision) {
@@ -94,12 +104,15 @@ TEST(Svm, ATightToleranceOutgrowsSinglePrecision) {
 
 TEST(BasisPursuits, EveryMethodRecoversThePlantedVectorAtAnyScale) {
   const BasisPursuitData data = generate_basis_pursuit(60, 200, 6, 1);
-  for (const Method method : {Method::automatic, Method::async, Method::sync, Method::lalm, Method::adm}) {
+  for (const Method method :
+       {Method::automatic, Method::async, Method::sync, Method::lalm, Method::adm}) {
     for (const double scale : {1.0, 1e-8, 1e8}) {
       const Values rhs = plus(Values(60), scale, data.rhs);
-      const Result result = solve(BasisPursuit{data.matrix.view(), rhs}, {.method = method, .threads = 2, .tolerance = 1e-7});
+      const Result result = solve(BasisPursuit{data.matrix.view(), rhs},
+                                  {.method = method, .threads = 2, .tolerance = 1e-7});
       ASSERT_EQ(result.status, Status::optimal) << name(method) << " " << scale;
-      EXPECT_THAT(result.x, near(plus(Values(200), scale, data.planted), 1e-6 * scale)) << name(method);
+      EXPECT_THAT(result.x, near(plus(Values(200), scale, data.planted), 1e-6 * scale))
+          << name(method);
     }
   }
 }
@@ -146,13 +159,17 @@ TEST(Portfolios, ReturnsGiveTheFrontierOfTheirCovariance) {
     const Grid returns = Grid::random(random, days, 30);
     const Values mean = returns.transposed_times(Values(days, 1 / static_cast<double>(days)));
     Grid centred = returns;
-    for (Index k = 0; k < days * 30; ++k) centred.values[k] = (returns.values[k] - mean[k % 30]) / std::sqrt(days - 1);
+    for (Index k = 0; k < days * 30; ++k)
+      centred.values[k] = (returns.values[k] - mean[k % 30]) / std::sqrt(days - 1);
     const Grid covariance = centred.gram();
-    const auto frontier = efficient_frontier({.returns = returns.view(), .fully_invested = true}, 6);
+    const auto frontier =
+        efficient_frontier({.returns = returns.view(), .fully_invested = true}, 6);
     ASSERT_EQ(frontier.size(), 6);
     for (const PortfolioResult& point : frontier) {
       EXPECT_EQ(point.run.status, Status::optimal);
-      EXPECT_NEAR(point.variance, solve(Portfolio{{}, mean, covariance.view(), point.min_return, true}).variance, 1e-5);
+      EXPECT_NEAR(point.variance,
+                  solve(Portfolio{{}, mean, covariance.view(), point.min_return, true}).variance,
+                  1e-5);
     }
     EXPECT_NEAR(frontier.back().expected_return, *std::max_element(mean.begin(), mean.end()), 1e-5);
   }
@@ -161,20 +178,26 @@ TEST(Portfolios, ReturnsGiveTheFrontierOfTheirCovariance) {
 class RegressionTest : public testing::Test {
  protected:
   /// The slopes of the mean loss must be balanced by the penalty and the constraints.
-  void expect_stationary(const Regression& problem, const RegressionResult& result, const Grid& rows) {
+  void expect_stationary(const Regression& problem, const RegressionResult& result,
+                         const Grid& rows) {
     ASSERT_EQ(result.run.status, Status::optimal) << result.run.message;
     Values slopes = data.samples.times(result.run.x);
     for (std::size_t i = 0; i < slopes.size(); ++i) {
       const double score = slopes[i] + result.intercept;
       const double y = data.labels[i] == 4 ? 1 : -1;
-      slopes[i] = (problem.loss == Loss::squared ? score - data.labels[i] : -y / (1 + std::exp(y * score))) / 150;
+      slopes[i] = (problem.loss == Loss::squared ? score - data.labels[i]
+                                                 : -y / (1 + std::exp(y * score))) /
+                  150;
     }
     EXPECT_NEAR(problem.intercept ? inner(slopes, Values(150, 1)) : result.intercept, 0, 1e-5);
-    const Values pull = plus(rows.transposed_times(result.run.multipliers), -1, data.samples.transposed_times(slopes));
+    const Values pull = plus(rows.transposed_times(result.run.multipliers), -1,
+                             data.samples.transposed_times(slopes));
     for (std::size_t j = 0; j < pull.size(); ++j) {
       const double weight = result.alpha * weights[j];
       const double x = result.run.x[j];
-      EXPECT_NEAR(pull[j], x == 0 ? std::clamp(pull[j], -weight, weight) : std::copysign(weight, x), 1e-5) << j;
+      EXPECT_NEAR(pull[j], x == 0 ? std::clamp(pull[j], -weight, weight) : std::copysign(weight, x),
+                  1e-5)
+          << j;
     }
   }
 
@@ -194,8 +217,17 @@ TEST_F(RegressionTest, MeetsItsOptimalityConditions) {
       for (Index k = 0; k < 900; ++k) data.samples.values[k] *= k % 7 < 3 ? 1 : 0;
     }
     const Matrix sparse = data.samples.sparse();
-    const Regression problem{sparse.view(), data.labels, variant % 2 == 0 ? Loss::squared : Loss::logistic,
-                             0.01, weights, variant % 4 < 2, true, equality.view(), bound, inequality.view(), bound};
+    const Regression problem{sparse.view(),
+                             data.labels,
+                             variant % 2 == 0 ? Loss::squared : Loss::logistic,
+                             0.01,
+                             weights,
+                             variant % 4 < 2,
+                             true,
+                             equality.view(),
+                             bound,
+                             inequality.view(),
+                             bound};
     const RegressionResult result = solve(problem);
     expect_stationary(problem, result, rows);
     const Values sums = rows.times(result.run.x);
@@ -221,11 +253,15 @@ TEST_F(RegressionTest, APathBeginsWhereTheFirstCoefficientEnters) {
 
 TEST(GeneralProblems, GroupsAndSimplicesMeetTheirClosedForms) {
   // Projection of a point, with the last variable tied to the first by a constraint.
-  const Grid identity{6, 6, {1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1}};
+  const Grid identity{6, 6, {1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+                             0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1}};
   const Grid tie{1, 6, {1, 0, 0, 0, 0, -1}};
   const Values rhs{0};
-  const Problem problem{6, least_squares(identity.view(), Values{1, 0.5, -2, 3, 4, 0}),
-                        {{{0, 3}, simplex()}, {{3, 2}, group_l2(2.5)}}, tie.view(), rhs};
+  const Problem problem{6,
+                        least_squares(identity.view(), Values{1, 0.5, -2, 3, 4, 0}),
+                        {{{0, 3}, simplex()}, {{3, 2}, group_l2(2.5)}},
+                        tie.view(),
+                        rhs};
   for (const Method method : {Method::serial, Method::async, Method::sync, Method::lalm}) {
     const Result result = solve(problem, {.method = method, .threads = 2});
     ASSERT_EQ(result.status, Status::optimal) << name(method);
@@ -235,7 +271,11 @@ TEST(GeneralProblems, GroupsAndSimplicesMeetTheirClosedForms) {
 
 TEST(GeneralProblems, MismatchesAreNamed) {
   EXPECT_THAT([] { solve(Problem{3, linear(Values{1, 2})}); }, refuses("f has 2 variables"));
-  EXPECT_THAT([] { solve(Problem{3, zero(), {{{0, 2}, l1()}, {{1, 2}, l1()}}}); }, refuses("overlap at variable 1"));
+  EXPECT_THAT(
+      [] {
+        solve(Problem{3, zero(), {{{0, 2}, l1()}, {{1, 2}, l1()}}});
+      },
+      refuses("overlap at variable 1"));
   EXPECT_THAT([] { solve(Problem{3, zero(), {{{2, 2}, l1()}}}); }, refuses("does not fit"));
 }
 

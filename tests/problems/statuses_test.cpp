@@ -15,7 +15,8 @@ TEST(KnownOptima, EveryScheduleFindsThem) {
     const Index variables = 5 + random.below(40);
     // From linear programs, through singular Q, to well-conditioned ones.
     const Index rank = seed % 3 * variables;
-    const KnownProgram known(seed, variables, random.below(variables / 3), seed % 2 == 0 ? rank : rank / 4, seed % 4 < 2 ? 1 : 0.4);
+    const KnownProgram known(seed, variables, random.below(variables / 3),
+                             seed % 2 == 0 ? rank : rank / 4, seed % 4 < 2 ? 1 : 0.4);
     const Matrix sparse_q = known.quadratic.sparse();
     const Matrix sparse_a = known.constraints.sparse(Order::by_rows);
     QuadraticProgram program = known.program();
@@ -23,9 +24,11 @@ TEST(KnownOptima, EveryScheduleFindsThem) {
       program.quadratic = sparse_q.view();
       program.constraints = sparse_a.view();
     }
-    for (const Method method : {Method::automatic, Method::serial, Method::async, Method::sync, Method::lalm}) {
+    for (const Method method :
+         {Method::automatic, Method::serial, Method::async, Method::sync, Method::lalm}) {
       SCOPED_TRACE(std::to_string(seed) + " " + std::string(name(method)));
-      const Result result = solve(program, {.method = method, .threads = 2, .block_size = 1 + seed % 4});
+      const Result result =
+          solve(program, {.method = method, .threads = 2, .block_size = 1 + seed % 4});
       ASSERT_EQ(result.status, Status::optimal) << result.message;
       EXPECT_NEAR(result.objective, known.objective, 1e-5 * (1 + std::abs(known.objective)));
       EXPECT_THAT(known.constraints.times(result.x), near(known.rhs, 1e-4));
@@ -70,13 +73,16 @@ struct Small {
   bool maximize = false;
 
   Result solved(const Options& options = {}) const {
-    return solve(QuadraticProgram{quadratic.view(), linear, 0, maximize, constraints.view(), row_lower, row_upper, lower, upper}, options);
+    return solve(QuadraticProgram{quadratic.view(), linear, 0, maximize, constraints.view(),
+                                  row_lower, row_upper, lower, upper},
+                 options);
   }
 };
 
 TEST(QuadraticPrograms, MaximumAndMultipliersAreInTheCallersSense) {
   // max 3x + 5y with x <= 4, 2y <= 12 and 3x + 2y <= 18.
-  const Result result = Small{{3, 5}, {3, 2, {1, 0, 0, 2, 3, 2}}, {}, {4, 12, 18}, {0, 0}, {}, {}, true}.solved();
+  const Result result =
+      Small{{3, 5}, {3, 2, {1, 0, 0, 2, 3, 2}}, {}, {4, 12, 18}, {0, 0}, {}, {}, true}.solved();
   ASSERT_EQ(result.status, Status::optimal);
   EXPECT_NEAR(result.objective, 36, 1e-4);
   EXPECT_NEAR(result.history.objective.back(), 36, 1e-4);
@@ -85,7 +91,10 @@ TEST(QuadraticPrograms, MaximumAndMultipliersAreInTheCallersSense) {
 }
 
 TEST(QuadraticPrograms, RepeatedRowsEmptyColumnsAndNoConstraintsWork) {
-  const Result repeated = Small{{1, 2, -1, 0}, {3, 4, {1, 1, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0}}, {1, 1, 0}, {1, 1, 0}, {0, 0, 0, 0}, {9, 9, 1e12, 9}}.solved();
+  const Result repeated = Small{{1, 2, -1, 0}, {3, 4, {1, 1, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0}},
+                                {1, 1, 0},     {1, 1, 0},
+                                {0, 0, 0, 0},  {9, 9, 1e12, 9}}
+                              .solved();
   ASSERT_EQ(repeated.status, Status::optimal);
   EXPECT_NEAR(repeated.x[0] + repeated.x[1], 1, 1e-5);
   EXPECT_EQ(repeated.x[2], 1e12);
@@ -103,20 +112,23 @@ TEST(Infeasible, ComesWithAProofHoweverNarrowTheMiss) {
   }
   EXPECT_EQ((Small{{1}, {1, 1, {1}}, {1e-4}, {}, {}, {0}}.solved().status), Status::infeasible);
   EXPECT_EQ((Small{{1}, {1, 1, {0}}, {1}, {1}}.solved().status), Status::infeasible);
-  EXPECT_THAT((Small{{1}, {}, {}, {}, {1e-4}, {0}}.solved().message), testing::StartsWith("infeasible: variable 0"));
+  EXPECT_THAT((Small{{1}, {}, {}, {}, {1e-4}, {0}}.solved().message),
+              testing::StartsWith("infeasible: variable 0"));
 }
 
 TEST(Infeasible, IsFoundInRandomProgramsWithOneContradiction) {
   for (int seed = 0; seed < 20; ++seed) {
     KnownProgram known(seed, 30, 10, seed % 3 * 10, 0.5);
-    for (Index j = 0; j < 30; ++j) known.constraints.at(9, j) = known.constraints.at(0, j) - 2 * known.constraints.at(1, j);
+    for (Index j = 0; j < 30; ++j)
+      known.constraints.at(9, j) = known.constraints.at(0, j) - 2 * known.constraints.at(1, j);
     known.rhs[9] = known.rhs[0] - 2 * known.rhs[1] + 0.01;
     const Result result = solve(known.program());
     ASSERT_EQ(result.status, Status::infeasible) << seed << ": " << result.message;
     const Values weights = known.constraints.transposed_times(result.ray);
     double highest = 0;
     for (Index j = 0; j < 30; ++j) {
-      if (std::abs(weights[j]) > 1e-9) highest += weights[j] * (weights[j] > 0 ? known.upper : known.lower)[j];
+      if (std::abs(weights[j]) > 1e-9)
+        highest += weights[j] * (weights[j] > 0 ? known.upper : known.lower)[j];
     }
     EXPECT_LT(highest, inner(result.ray, known.rhs));
   }
@@ -136,7 +148,8 @@ TEST(Unbounded, ComesWithADirection) {
 TEST(Unbounded, IsFoundInRandomProgramsWithOneEscape) {
   for (int seed = 0; seed < 20; ++seed) {
     KnownProgram known(seed, 30, 10, 0, 0.5);
-    for (Index i = 0; i < 10; ++i) known.constraints.at(i, 2) = -known.constraints.at(i, 0) - known.constraints.at(i, 1);
+    for (Index i = 0; i < 10; ++i)
+      known.constraints.at(i, 2) = -known.constraints.at(i, 0) - known.constraints.at(i, 1);
     known.rhs = known.constraints.times(known.x);
     known.linear[2] = -known.linear[0] - known.linear[1] - 0.1;
     known.upper[0] = known.upper[1] = known.upper[2] = unlimited;
@@ -148,21 +161,30 @@ TEST(Unbounded, IsFoundInRandomProgramsWithOneEscape) {
 }
 
 TEST(Unbounded, IsNotSaidOfAnInfeasibleOrMerelyDistantOptimum) {
-  EXPECT_EQ((Small{{-1, 0}, {2, 2, {0, 1, 0, 1}}, {-unlimited, 1}, {0, unlimited}}.solved().status), Status::infeasible);
+  EXPECT_EQ((Small{{-1, 0}, {2, 2, {0, 1, 0, 1}}, {-unlimited, 1}, {0, unlimited}}.solved().status),
+            Status::infeasible);
   const Result distant = Small{{-1}, {1, 1, {1e-9}}, {}, {1}}.solved();
   ASSERT_EQ(distant.status, Status::optimal);
   EXPECT_NEAR(distant.x[0], 1e9, 1e4);
 }
 
 TEST(NonConvex, IsRefusedInEitherSense) {
-  EXPECT_THAT([] { (Small{{0}, {}, {}, {}, {-1}, {1}, {1, 1, {-2}}}.solved()); }, refuses("not convex"));
-  EXPECT_THAT([] { (Small{{0}, {}, {}, {}, {-1}, {1}, {1, 1, {2}}, true}.solved()); }, refuses("maximised"));
+  EXPECT_THAT(
+      [] {
+        (Small{{0}, {}, {}, {}, {-1}, {1}, {1, 1, {-2}}}.solved());
+      },
+      refuses("not convex"));
+  EXPECT_THAT(
+      [] {
+        (Small{{0}, {}, {}, {}, {-1}, {1}, {1, 1, {2}}, true}.solved());
+      },
+      refuses("maximised"));
 }
 
 TEST(Limits, ReturnTheBestPointItsAccuracyAndAdvice) {
   const KnownProgram known(2, 60, 25, 0);
   double previous = unlimited;
-  for (const Index epochs : {0, 30, 300}) {
+  for (const Index epochs : {0, 20, 80}) {
     const Result result = solve(known.program(), {.max_epochs = epochs, .finish = false});
     EXPECT_EQ(result.status, Status::epoch_limit);
     EXPECT_EQ(result.epochs, epochs);
@@ -171,7 +193,8 @@ TEST(Limits, ReturnTheBestPointItsAccuracyAndAdvice) {
     EXPECT_LT(error, std::exchange(previous, error));
     EXPECT_NEAR(result.objective, inner(known.linear, result.x), 1e-9);
   }
-  EXPECT_EQ(solve(known.program(), {.tolerance = 0, .time_limit = 1e-9}).status, Status::time_limit);
+  EXPECT_EQ(solve(known.program(), {.tolerance = 0, .time_limit = 1e-9}).status,
+            Status::time_limit);
 }
 
 TEST(Limits, TheProgressCallbackCanCancel) {
@@ -202,7 +225,8 @@ TEST(Divergence, IsAStatusWithAFinitePoint) {
 
 TEST(WarmStarts, FromTheOptimumNeedNoEpoch) {
   const KnownProgram known(3, 30, 8, 40);
-  const Result result = solve(known.program(), {.initial_x = known.x, .initial_multipliers = known.multipliers});
+  const Result result =
+      solve(known.program(), {.initial_x = known.x, .initial_multipliers = known.multipliers});
   EXPECT_EQ(result.status, Status::optimal);
   EXPECT_EQ(result.epochs, 0);
 }

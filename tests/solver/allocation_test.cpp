@@ -36,7 +36,12 @@ TEST(Allocation, TheLoopAllocatesNothing) {
       long first = 0;
       long last = 0;
       Index rows = 0;
-      Options options{.method = method, .preset = preset, .threads = 2, .tolerance = 1e-30, .max_epochs = 300, .finish = false};
+      Options options{.method = method,
+                      .preset = preset,
+                      .threads = 2,
+                      .tolerance = 1e-30,
+                      .max_epochs = 300,
+                      .finish = false};
       options.progress = [&](const Progress&) { (rows++ == 0 ? first : last) = allocations; };
       solve(known.program(), options);
       EXPECT_GT(first, 0);

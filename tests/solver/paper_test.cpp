@@ -20,7 +20,8 @@ class Transcription {
     for (const Index size : sizes) {
       const Block block{std::exchange(begin, begin + size), size};
       lipschitz[block.begin] = known.quadratic.part(block, block).spectral_norm();
-      const double coupling = known.constraints.part({0, known.constraints.rows}, block).spectral_norm();
+      const double coupling =
+          known.constraints.part({0, known.constraints.rows}, block).spectral_norm();
       weights[block.begin] = lipschitz[block.begin] + beta * coupling * coupling;
     }
     for (std::size_t j = 0; j < known.x.size(); ++j) {
@@ -37,7 +38,8 @@ class Transcription {
     for (const Block block : set) weight += weights[block.begin];
     for (const Block block : set) {
       for (Index j = block.begin; j < block.begin + block.size; ++j) {
-        x[j] = std::clamp(x[j] - (gradient[j] - pull[j]) / weight, known_.lower[j], known_.upper[j]);
+        x[j] =
+            std::clamp(x[j] - (gradient[j] - pull[j]) / weight, known_.lower[j], known_.upper[j]);
       }
     }
     multipliers = plus(multipliers, -beta / static_cast<double>(weights.size()), residual());
@@ -75,10 +77,11 @@ class PaperTest : public testing::Test {
   /// Solves with a caller's f, which notes each gradient that it is asked for.
   Result run() {
     std::mutex mutex;
-    Problem problem = known.problem(std::make_shared<WatchedQuadratic>(known, [&](VectorView x, Block block) {
-      const std::lock_guard lock(mutex);
-      calls.push_back({block, Values(x.begin(), x.end())});
-    }));
+    Problem problem =
+        known.problem(std::make_shared<WatchedQuadratic>(known, [&](VectorView x, Block block) {
+          const std::lock_guard lock(mutex);
+          calls.push_back({block, Values(x.begin(), x.end())});
+        }));
     problem.block_sizes = sizes;
     return solve(problem, options);
   }
@@ -114,7 +117,8 @@ TEST_F(PaperTest, SerialIsAlgorithmOneWithItsErgodicAverage) {
   EXPECT_THAT(result.ergodic_x, near(paper.ergodic_point(), 1e-9));
   EXPECT_EQ(result.status, Status::epoch_limit);
   EXPECT_THAT(result.history.epoch, testing::ElementsAre(0, 1, 2, 3, 4, 5, 6, 7, 8));
-  EXPECT_NEAR(result.history.residual[8], std::sqrt(inner(paper.residual(), paper.residual())), 1e-9);
+  EXPECT_NEAR(result.history.residual[8], std::sqrt(inner(paper.residual(), paper.residual())),
+              1e-9);
 
   const Matrix sparse = known.constraints.sparse();
   for (const Gradient gradient : {Gradient::direct, Gradient::cached}) {
@@ -182,21 +186,26 @@ TEST_F(PaperTest, SimulatedDelayUsesTheLastIteratesAndTheDelayAwareWeights) {
   // The built-in quadratic knows L_r exactly; for a caller's f it is bounded through the L_i.
   double cross = 0;
   for (const Call& call : calls) {
-    cross = std::max(cross, call.x == calls.back().x ? known.quadratic.part({0, 12}, call.block).spectral_norm() : 0);
+    cross = std::max(cross, call.x == calls.back().x
+                                ? known.quadratic.part({0, 12}, call.block).spectral_norm()
+                                : 0);
   }
   const Result built_in = run_built_in(known.constraints.view());
   for (auto& entry : paper.weights) {
-    EXPECT_NEAR(built_in.proximal_weights[entry.first], entry.second + extra(entry.first, cross), 1e-7);
+    EXPECT_NEAR(built_in.proximal_weights[entry.first], entry.second + extra(entry.first, cross),
+                1e-7);
     entry.second += extra(entry.first, std::sqrt(total * largest));
   }
   for (int k = 0; k < 48; ++k) {
     std::vector<testing::Matcher<const Values&>> recent;
-    for (int past = std::max(0, k - tau); past <= k; ++past) recent.emplace_back(near(paper.iterates[past], 1e-9));
+    for (int past = std::max(0, k - tau); past <= k; ++past)
+      recent.emplace_back(near(paper.iterates[past], 1e-9));
     ASSERT_THAT(calls[k].x, testing::AnyOfArray(recent));
     paper.iterate({calls[k].block}, calls[k].x);
   }
   expect_same(result, paper);
-  EXPECT_THAT(result.delay_histogram, testing::AllOf(testing::SizeIs(tau + 1), testing::Each(testing::Gt(3))));
+  EXPECT_THAT(result.delay_histogram,
+              testing::AllOf(testing::SizeIs(tau + 1), testing::Each(testing::Gt(3))));
 }
 
 TEST_F(PaperTest, DiagonalWeightsDominateEachBlock) {
@@ -206,7 +215,8 @@ TEST_F(PaperTest, DiagonalWeightsDominateEachBlock) {
   const Block block{7, 4};
   Grid scaled = known.quadratic.part(block, block);
   scaled.values = plus(scaled.values, beta, known.constraints.gram().part(block, block).values);
-  for (Index k = 0; k < 16; ++k) scaled.values[k] /= std::sqrt(weights[7 + k / 4] * weights[7 + k % 4]);
+  for (Index k = 0; k < 16; ++k)
+    scaled.values[k] /= std::sqrt(weights[7 + k / 4] * weights[7 + k % 4]);
   EXPECT_THAT(scaled.spectral_norm(), testing::AllOf(testing::Le(1 + 1e-9), testing::Gt(0.6)));
   EXPECT_NE(weights[7], weights[8]);
 }
@@ -224,13 +234,15 @@ TEST_F(PaperTest, TheErgodicBoundsHoldOnAverage) {
     Result result;
     for (options.seed = 0; options.seed < seeds; ++options.seed) {
       result = run_built_in(known.constraints.view());
-      error = plus(error, 1.0 / seeds, plus(result.history.ergodic_objective, -known.objective, Values(epochs + 1, 1)));
+      error = plus(error, 1.0 / seeds,
+                   plus(result.history.ergodic_objective, -known.objective, Values(epochs + 1, 1)));
       residual = plus(residual, 1.0 / seeds, result.history.ergodic_residual);
     }
     const Transcription start(known, sizes);
     double c0 = (1 - 1 / m) * (result.history.objective[0] - known.objective) +
                 (beta / 2 - beta / m) * inner(start.residual(), start.residual());
-    for (int j = 0; j < 12; ++j) c0 += result.proximal_weights[j] * std::pow(start.x[j] - known.x[j], 2) / 2;
+    for (int j = 0; j < 12; ++j)
+      c0 += result.proximal_weights[j] * std::pow(start.x[j] - known.x[j], 2) / 2;
     const double dual = std::sqrt(inner(known.multipliers, known.multipliers));
     for (int epoch = 1; epoch <= epochs; ++epoch) {
       const double rate = 1 / (1 + (epoch * m - 1) / m);

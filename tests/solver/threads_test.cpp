@@ -26,7 +26,8 @@ class ThreadsTest : public testing::Test {
   }
 
   Result solve_watched(std::function<void(VectorView, Block)> watch) {
-    return solve(known.problem(std::make_shared<WatchedQuadratic>(known, std::move(watch))), options);
+    return solve(known.problem(std::make_shared<WatchedQuadratic>(known, std::move(watch))),
+                 options);
   }
 
   bool on_worker() const { return std::this_thread::get_id() != caller; }
@@ -72,7 +73,11 @@ TEST_F(ThreadsTest, TwoHundredSolvesOnTwoToThirtyTwoThreadsEndRight) {
 }
 
 TEST_F(ThreadsTest, EveryGradientIsCountedAndOldOnesAreDropped) {
-  options = {.method = Method::async, .preset = Preset::paper, .threads = 3, .tolerance = 0, .max_delay = 1};
+  options = {.method = Method::async,
+             .preset = Preset::paper,
+             .threads = 3,
+             .tolerance = 0,
+             .max_delay = 1};
   std::atomic<bool> enough{false};
   std::atomic<int> by_workers{0};
   options.cancel = &enough;
@@ -83,7 +88,8 @@ TEST_F(ThreadsTest, EveryGradientIsCountedAndOldOnesAreDropped) {
   EXPECT_EQ(result.delay_histogram.size(), 2);
   EXPECT_GT(result.dropped_gradients, 0);
   // What is neither used nor dropped is still in the workers' two slots each.
-  const Index unread = total(result.thread_gradients) - total(result.delay_histogram) - result.dropped_gradients;
+  const Index unread =
+      total(result.thread_gradients) - total(result.delay_histogram) - result.dropped_gradients;
   EXPECT_THAT(unread, testing::AllOf(testing::Ge(0), testing::Le(4)));
   EXPECT_THAT(result.busy_seconds, testing::Each(testing::Gt(0)));
 }
@@ -168,8 +174,13 @@ TEST(SlicedThreads, AnyNumberTrainsTheSameSvm) {
 class VirtualTimeTest : public testing::Test {
  protected:
   Result run(Method method, int threads, SimulatedCosts costs) {
-    return solve(known.program(), {.method = method, .preset = Preset::paper, .tolerance = 0, .max_epochs = 50, .max_delay = 100,
-                                   .study = {.simulated_threads = threads, .simulated_costs = costs}});
+    return solve(known.program(),
+                 {.method = method,
+                  .preset = Preset::paper,
+                  .tolerance = 0,
+                  .max_epochs = 50,
+                  .max_delay = 100,
+                  .study = {.simulated_threads = threads, .simulated_costs = costs}});
   }
   double seconds(Method method, int threads, SimulatedCosts costs) {
     return run(method, threads, costs).simulation.value_or(Simulation{}).seconds;

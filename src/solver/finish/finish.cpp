@@ -60,8 +60,7 @@ void Finish::recentre() {
     return metric;
   };
   newton_->recentre(scaled(primal_metric_, attempt_.primal_weight),
-                    scaled(dual_metric_, attempt_.dual_weight),
-                    attempt_.smoothing);
+                    scaled(dual_metric_, attempt_.dual_weight), attempt_.smoothing);
   attempt_.inner_steps = 0;
   spent_ += run_.plan.check_work;
 }
@@ -69,7 +68,8 @@ void Finish::recentre() {
 bool Finish::take_step(double budget) {
   const ActiveSystem::Parts parts = newton_->system_parts();
   const bool fresh = attempt_.best_error == infinity && attempt_.inner_steps == 0;
-  if (fresh || !system_->has_free_set(parts.free)) spent_ += system_.emplace(parts, fresh ? (budget - spent_) / 2 : budget).planning_work();
+  if (fresh || !system_->has_free_set(parts.free))
+    spent_ += system_.emplace(parts, fresh ? (budget - spent_) / 2 : budget).planning_work();
   ActiveSystem& system = *system_;
   spent_ += run_.plan.check_work;
 
@@ -98,9 +98,9 @@ bool Finish::take_step(double budget) {
 
 /// The error left should be less than the way come, or than the error that smoothing makes.
 bool Finish::subproblem_is_solved() const {
-  const double rounding =
-      attempt_.smoothing * static_cast<double>(run_.model.variables());
-  return newton_->gap() <= tune("INNER", 1) * (newton_->primal_travel() + newton_->dual_travel() + tune("GS", 1) * rounding);
+  const double rounding = attempt_.smoothing * static_cast<double>(run_.model.variables());
+  return newton_->gap() <= tune("INNER", 1) * (newton_->primal_travel() + newton_->dual_travel() +
+                                               tune("GS", 1) * rounding);
 }
 
 void Finish::end_subproblem() {
@@ -114,7 +114,14 @@ void Finish::end_subproblem() {
   }
   spent_ += run_.plan.check_work;
   run_.recorder.set_error(error);
-  if (tune("TRACE",0)) fprintf(stderr, "finish steps %d mu %.1e%s loose %.1e %.1e err %.1e %.1e %.1e obj %.9g travel %.1e %.1e t %.3f\n", attempt_.inner_steps, attempt_.smoothing, "", attempt_.primal_weight, attempt_.dual_weight, judge.last().primal_residual, judge.last().dual_residual, judge.last().gap, judge.last().objective, newton_->primal_travel(), newton_->dual_travel(), run_.session.stage_seconds());
+  if (tune("TRACE", 0))
+    fprintf(stderr,
+            "finish steps %d mu %.1e%s loose %.1e %.1e err %.1e %.1e %.1e obj %.9g travel %.1e "
+            "%.1e t %.3f\n",
+            attempt_.inner_steps, attempt_.smoothing, "", attempt_.primal_weight,
+            attempt_.dual_weight, judge.last().primal_residual, judge.last().dual_residual,
+            judge.last().gap, judge.last().objective, newton_->primal_travel(),
+            newton_->dual_travel(), run_.session.stage_seconds());
   if (error > 0.5 * attempt_.best_error) judge.examine_drift(centre_, point_);
   ++attempt_.fruitless_subproblems;
   if (error < 0.9 * attempt_.best_error) attempt_.fruitless_subproblems = 0;
@@ -128,11 +135,15 @@ void Finish::end_subproblem() {
 /// Each term is weakened the more the easier the subproblem was, unless the other does the holding.
 void Finish::weaken_proximal_terms() {
   const int steps = attempt_.inner_steps;
-  const double factor = steps <= tune("EASY", 3) ? tune("F0",0.1) : steps <= tune("MID", 10) ? tune("F1",0.1) : steps <= tune("HARD", 30) ? tune("F2",0.3) : tune("F3",.5);
+  const double factor = steps <= tune("EASY", 3)    ? tune("F0", 0.1)
+                        : steps <= tune("MID", 10)  ? tune("F1", 0.1)
+                        : steps <= tune("HARD", 30) ? tune("F2", 0.3)
+                                                    : tune("F3", .5);
   const double balance = tune("BAL", 3);
   const double primal_travel = newton_->primal_travel();
   const double dual_travel = newton_->dual_travel();
-  const double primal = attempt_.primal_weight * (balance * primal_travel >= dual_travel ? factor : 1);
+  const double primal =
+      attempt_.primal_weight * (balance * primal_travel >= dual_travel ? factor : 1);
   const double dual = attempt_.dual_weight * (balance * dual_travel >= primal_travel ? factor : 1);
   const double excess = std::max(1.0, std::sqrt(attempt_.least_product / (primal * dual)));
   attempt_.primal_weight = std::max(primal * excess, 1e-20);
@@ -144,24 +155,27 @@ void Finish::adjust_smoothing() {
   const double wanted = tune("KAPPA", 2) * (newton_->primal_travel() + newton_->dual_travel()) /
                         static_cast<double>(run_.model.variables());
   if (attempt_.smoothing > 0) {
-    attempt_.smoothing = std::clamp(wanted, tune("MU", 0.1) * attempt_.smoothing, tune("MUMAX", 1) * attempt_.smoothing);
+    attempt_.smoothing = std::clamp(wanted, tune("MU", 0.1) * attempt_.smoothing,
+                                    tune("MUMAX", 1) * attempt_.smoothing);
     return;
   }
   // Smoothing puts every variable in the system. That pays when it costs only a few of the steps
   // that it saves, as with a sparse system, which is then ordered only once.
   const double step_work = system_->planning_work() + system_->work() + run_.plan.check_work;
-  if (attempt_.inner_steps == 1) return;
+  // Where shrinking pays, the answer is wanted for its exact zeros and the sharp steps are cheap.
+  if (attempt_.inner_steps == 1 || run_.plan.shrinking) return;
   if (!whole_system_work_) {
     const ActiveSystem whole(newton_->whole_system_parts(), spent_ * tune("WB", 4));
     spent_ += whole.planning_work();
     whole_system_work_ = whole.work() + run_.plan.check_work;
   }
-  if (attempt_.inner_steps * step_work >= steps_before_smoothing * *whole_system_work_) attempt_.smoothing = wanted;
+  if (attempt_.inner_steps * step_work >= steps_before_smoothing * *whole_system_work_)
+    attempt_.smoothing = wanted;
 }
 
 /// The subproblem was too hard or too ill-conditioned: go back to its centre, with stronger terms.
 void Finish::retreat() {
-  if (tune("TRACE",0)) fprintf(stderr, "retreat after %d\n", attempt_.inner_steps);
+  if (tune("TRACE", 0)) fprintf(stderr, "retreat after %d\n", attempt_.inner_steps);
   attempt_.primal_weight *= 5;
   attempt_.dual_weight *= 5;
   attempt_.least_product = attempt_.primal_weight * attempt_.dual_weight;

@@ -1,0 +1,10 @@
+# The programs of docs/cpp.md. Each checks its own answer, and the tests run them.
+foreach(example eigen_program own_terms)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE arpdc::arpdc)
+  target_compile_options(${example} PRIVATE -O0)
+  add_test(NAME example.${example} COMMAND ${example})
+  add_test(NAME example.${example}.in_docs
+    COMMAND ${CMAKE_COMMAND} -DSOURCE=${CMAKE_CURRENT_SOURCE_DIR}/${example}.cpp
+            -DPAGE=${PROJECT_SOURCE_DIR}/docs/cpp.md -P ${CMAKE_CURRENT_SOURCE_DIR}/in_docs.cmake)
+endforeach()
