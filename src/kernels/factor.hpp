@@ -32,7 +32,8 @@ class DenseFactor {
 };
 
 /// A sparse LDL' factorisation without pivoting, for definite and quasi-definite matrices.
-/// Construction orders the matrix and counts the work, and `factorize` does it, any number of times.
+/// Construction orders the matrix and counts the work, and `factorize` does it, any number of
+/// times.
 class SparseFactor {
  public:
   /// Entries of one triangle; those at the same place are added.

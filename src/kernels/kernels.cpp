@@ -63,7 +63,8 @@ void narrow_add(Index n, const std::uint32_t* at, const float* a, float scale, f
 }  // namespace
 
 const Kernels& scalar_kernels() {
-  static const Kernels table{"scalar", dot, dot_sum, add<double>, add_twice, add<float>, sparse_dot, sparse_add, narrow_dot, narrow_add};
+  static const Kernels table{"scalar",   dot,        dot_sum,    add<double>, add_twice,
+                             add<float>, sparse_dot, sparse_add, narrow_dot,  narrow_add};
   return table;
 }
 

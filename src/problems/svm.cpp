@@ -33,6 +33,17 @@ Vector classes_of(const SvmProblem& problem) {
   return classes;
 }
 
+/// A small share of a typical squared length: enough to steer the bias, and too little to shorten
+/// the steps. The median ignores a few very long samples.
+double penalty_for(const Columns& samples, double cost) {
+  Vector lengths = to_vector(samples.squared_norms());
+  std::erase(lengths, 0.0);
+  if (lengths.empty()) return 1 / cost;
+  const auto median = lengths.begin() + std::ssize(lengths) / 2;
+  std::nth_element(lengths.begin(), median, lengths.end());
+  return 0.02 * *median;
+}
+
 /// The data and the choices that the stages of one-vs-rest share.
 class Trainer {
  public:
@@ -47,11 +58,10 @@ class Trainer {
     if (allows_fast_oracle(options)) {
       compact_ = CompactColumns::make(*samples_, session.team.size(), session.team);
     }
-    const double mean_length = sum(samples_->squared_norms()) / static_cast<double>(count);
     hints_ = {.tolerance = 1e-4,
               .paper_block_size = 50,
               .paper_penalty = 0.1,
-              .penalty = mean_length > 0 ? tune("BETA", 0.02) * mean_length : 1 / problem.cost,
+              .penalty = penalty_for(*samples_, problem.cost),
               .shrinking = true};
   }
 

@@ -28,7 +28,9 @@ void Iterate::settle() {
 
 void Iterate::set_penalty(double penalty) {
   penalty_ = penalty;
-  const auto weight = [&](std::size_t j) { return terms_.curvature[j] + penalty * terms_.coupling[j]; };
+  const auto weight = [&](std::size_t j) {
+    return terms_.curvature[j] + penalty * terms_.coupling[j];
+  };
   double least = infinity;
   for (std::size_t j = 0; j < x_.size(); ++j) {
     if (weight(j) > 0) least = std::min(least, weight(j));
@@ -44,7 +46,8 @@ void Iterate::set_penalty(double penalty) {
 double Iterate::dual_move() const {
   if (residual_.empty()) return 0;
   // The penalty's share of a typical weight says how much of a slope's change becomes a move.
-  const double share = penalty_ * total_coupling_ / (total_curvature_ + penalty_ * total_coupling_ + 1e-300);
+  const double share =
+      penalty_ * total_coupling_ / (total_curvature_ + penalty_ * total_coupling_ + 1e-300);
   return share * penalty_ * dot(residual_, residual_) / static_cast<double>(residual_.size());
 }
 

@@ -21,8 +21,8 @@ class Iterate {
   /// All that a step needs of one variable but x, in one cache line.
   struct alignas(64) Variable {
     Piece piece;
-    double step = 0;   ///< The inverse of its entry in P.
-    double slope = 0;  ///< Of the smooth part of the augmented Lagrangian, at its last visit.
+    double step = 0;    ///< The inverse of its entry in P.
+    double slope = 0;   ///< Of the smooth part of the augmented Lagrangian, at its last visit.
     double change = 0;  ///< At its last visit.
     double root_step = 0;
   };
@@ -97,7 +97,8 @@ class Iterate {
   Index steps() const { return steps_; }
   double penalty() const { return penalty_; }
   double dual_step() const { return dual_step_; }
-  /// How far an epoch's change of the multipliers moves a typical variable, squared in the metric P.
+  /// How far an epoch's change of the multipliers moves a typical variable, squared in the metric
+  /// P.
   double dual_move() const;
 
   /// Removes the shift from the stored multipliers, before it grows large enough to cost digits.

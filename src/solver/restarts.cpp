@@ -101,8 +101,7 @@ void Restarts::adapt_penalty(const Point& point) {
   }
   if (!(primal + dual > 0 && primal + dual < infinity)) return;
   const double penalty = iterate.penalty();
-  const double factor =
-      std::clamp(std::sqrt(tune("ADAPT", 1) * std::sqrt(dual / primal) / penalty), 0.1, 10.0);
+  const double factor = std::clamp(std::sqrt(std::sqrt(dual / primal) / penalty), 0.1, 10.0);
   engine_.set_penalty(
       std::clamp(penalty * factor, first_penalty_ / penalty_range, first_penalty_ * penalty_range));
 }

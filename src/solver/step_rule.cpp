@@ -53,9 +53,8 @@ double initial_penalty(const Model& model, const ScaledRows& rows, const StepRul
     reach += lengths[j] * square(piece.clamp(0));
   }
   const double total_length = sum(lengths);
-  const double curved =
-      total_length > 0 ? tune("CURV", 0.1) * sum(terms.curvature) / sum(terms.coupling) : 0;
-  const double flat = reach > 0 ? tune("FLAT", 1) * std::sqrt(slopes / reach) : 0;
+  const double curved = total_length > 0 ? 0.1 * sum(terms.curvature) / sum(terms.coupling) : 0;
+  const double flat = reach > 0 ? std::sqrt(slopes / reach) : 0;
   const double penalty = std::max(curved, flat);
   return penalty > 0 && penalty < infinity ? penalty : 1;
 }

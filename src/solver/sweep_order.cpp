@@ -6,8 +6,9 @@ namespace arpdc {
 namespace {
 
 /// A resting block waits one epoch for each such share of a typical move by which it is held.
-#define hold_per_epoch tune("HOLD", 0.7)
-#define moving_wait tune("T", 0.7)
+constexpr double hold_per_epoch = 0.7;
+/// A moving block of average cost and gain waits this long, which rounds to every epoch.
+constexpr double moving_wait = 0.7;
 constexpr double longest_moving_wait = 8;
 constexpr double longest_wait = 250;
 
@@ -25,7 +26,8 @@ SweepOrder::SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed)
   double total = 0;
   for (Index id = 0; id < plan.blocks.count(); ++id) {
     const Block block = plan.blocks[id];
-    total += records_[id].cost = static_cast<float>(model.smooth->work_of(block) + variable_overhead * static_cast<double>(block.size));
+    total += records_[id].cost = static_cast<float>(
+        model.smooth->work_of(block) + variable_overhead * static_cast<double>(block.size));
   }
   const auto mean = static_cast<float>(total / static_cast<double>(records_.size()));
   for (Record& record : records_) record.cost /= mean;
@@ -66,7 +68,8 @@ double SweepOrder::hold(const Iterate& iterate, Index id) const {
   double least = infinity;
   for (Index j = block.begin; j < block.begin + block.size; ++j) {
     const Iterate::Variable& variable = iterate.variable(j);
-    least = std::min(least, variable.piece.hold(iterate.x()[j], variable.slope) * variable.root_step);
+    least =
+        std::min(least, variable.piece.hold(iterate.x()[j], variable.slope) * variable.root_step);
   }
   return least;
 }
@@ -87,12 +90,13 @@ void SweepOrder::reschedule(const Iterate& iterate) {
     movers += records_[id].move > 0 ? 1 : 0;
   }
   // Slopes change with the multipliers too, even while x stands still.
-  const double typical = moves / std::max(movers, 1.0) + tune("DUALMOVE", 1) * iterate.dual_move();
+  const double typical = moves / std::max(movers, 1.0) + iterate.dual_move();
   if (!(typical > 0)) return;
   const double hold_unit = 1 / (hold_per_epoch * std::sqrt(typical));
   // Early slopes say little of later ones, and resting blocks should stay a fair share of the work.
   const double patience = 0.5 * static_cast<double>(epoch_ - 1);
-  const double longest = std::clamp(tune("KB", 8) * static_cast<double>(records_.size()) / (movers + 1), 32.0, longest_wait);
+  const double longest =
+      std::clamp(8 * static_cast<double>(records_.size()) / (movers + 1), 32.0, longest_wait);
 
   Random random(~seed_, epoch_);
   for (const std::int32_t id : due_) {
@@ -108,7 +112,8 @@ void SweepOrder::reschedule(const Iterate& iterate) {
                        longest_moving_wait});
     }
     // Rounding at random keeps blocks from falling due together.
-    countdowns_[id] = waits_[id] = static_cast<std::uint8_t>(std::max(wait, 1.0) + random.uniform());
+    countdowns_[id] = waits_[id] =
+        static_cast<std::uint8_t>(std::max(wait, 1.0) + random.uniform());
   }
 }
 

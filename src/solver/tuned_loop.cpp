@@ -4,8 +4,36 @@
 namespace arpdc {
 namespace {
 
-/// The finish may spend this many operations for each that the block method has spent.
-#define finish_share tune("SHARE", 8)
+/// Operations between two estimates, for each variable and row. An estimate takes about 20.
+constexpr double glance_spacing = 200;
+/// Slopes remembered from a sweep understate the error by about this factor.
+constexpr double first_caution = 1.25;
+
+/// Extrapolates the fall of the error over the latest doubling of the work.
+class Forecast {
+ public:
+  void observe(double work, double error) {
+    now_ = {work, std::min(error, now_.error)};
+    if (work >= 2 * recent_.work) earlier_ = std::exchange(recent_, now_);
+  }
+
+  double work_left(double tolerance) const {
+    const double rate = std::log(earlier_.error / now_.error) / (now_.work - earlier_.work);
+    const double left = std::log(now_.error / tolerance) / rate;
+    // An estimate that is already below the tolerance has been shown wrong.
+    if (left > 0) return left;
+    return infinity;
+  }
+
+ private:
+  struct Mark {
+    double work = 0;
+    double error = infinity;
+  };
+  Mark earlier_;
+  Mark recent_;
+  Mark now_;
+};
 
 /// Says when something is due again, on a scale of operations.
 class Pace {
@@ -52,17 +80,16 @@ class TunedLoop {
     const Plan& plan = run_.plan;
     const double work = engine_.work();
     const auto size = static_cast<double>(run_.model.variables() + run_.model.rows());
-    const bool glance_due = glance_.due(work, tune("GLANCE", 200) * size);
+    const bool glance_due = glance_.due(work, glance_spacing * size);
     if (restarts_ || glance_due) engine_.iterate().read(point_);
     if (restarts_) restarts_->add(point_);
     const bool promising = glance_due && glance();
-    if (tune("TRACE",0)) fprintf(stderr, "epoch %ld active %zu work %.1f est %.2e beta %.2e t %.4f\n", engine_.epoch(), engine_.order().blocks().size(), work / plan.check_work, glance_due ? run_.judge.estimate(point_) : 0, engine_.iterate().penalty(), run_.session.stage_seconds());
 
     // Restarts need a check to decide on. Otherwise one is only a guard against a wrong estimate.
-    const double interval = restarts_ ? std::max(tune("INTERVAL", 8) * plan.check_work, 0.02 * work)
+    const double interval = restarts_ ? std::max(8 * plan.check_work, 0.02 * work)
                                       : std::max(40 * plan.check_work, 0.25 * work);
     if (promising || check_.due(work, interval)) review(promising);
-    if (!run_.judge.verdict() && finish_ && finish_->is_due(finish_share * work)) run_finish();
+    if (!run_.judge.verdict() && finish_ && finish_->is_due(work)) run_finish();
   }
 
   /// A look at what the steps saw. Returns whether a check is likely to succeed.
@@ -70,6 +97,7 @@ class TunedLoop {
     glance_.done(engine_.work());
     const double estimate = run_.judge.estimate(point_) * caution_;
     run_.recorder.set_error(estimate);
+    forecast_.observe(engine_.work(), estimate);
     if (run_.plan.gradient == Gradient::cached || run_.model.smooth->work() == 0.0) record();
     if (estimate <= run_.plan.tolerance) return run_.plan.tolerance > 0;
     if (estimate < engine_.accuracy()) engine_.make_exact();
@@ -80,7 +108,6 @@ class TunedLoop {
   void review(bool promised) {
     Judge& judge = run_.judge;
     const double error = check();
-    if (tune("TRACE",0)) fprintf(stderr, "check %.2e (%.1e %.1e %.1e) t %.4f\n", error, run_.judge.last().primal_residual, run_.judge.last().dual_residual, run_.judge.last().gap, run_.session.stage_seconds());
     check_.done(engine_.work());
     if (error == infinity) judge.declare_divergence();
     if (judge.verdict()) return;
@@ -108,7 +135,7 @@ class TunedLoop {
     if (judge.certificate().error() == infinity) judge.check(point_);
     if (judge.verdict()) return;
     const double before = judge.certificate().error();
-    finish_->advance(point_, finish_share * engine_.work());
+    finish_->advance(point_, engine_.work(), forecast_.work_left(run_.plan.tolerance));
     if (judge.verdict() || !(judge.certificate().error() < 0.5 * before)) return;
     engine_.jump_to(judge.answer());
     if (restarts_) restarts_->anchor_at(judge.answer());
@@ -139,7 +166,8 @@ class TunedLoop {
   Point previous_;
   double previous_error_ = infinity;
   /// The true error is expected to be the estimate times this.
-  double caution_ = tune("OPT", 1.25);
+  double caution_ = first_caution;
+  Forecast forecast_;
   Pace glance_;
   Pace check_;
 };

@@ -27,7 +27,8 @@ double Judge::check(Point& point) {
   if (!all_finite(point.x) || !all_finite(point.multipliers)) return infinity;
   last_ = certifier_.check(point, team_);
   const double error = last_.error();
-  if (!has_answer_ || error <= plan_.tolerance || error < (plan_.paper ? infinity : certificate_.error())) {
+  if (!has_answer_ || error <= plan_.tolerance ||
+      error < (plan_.paper ? infinity : certificate_.error())) {
     has_answer_ = true;
     answer_ = point;
     certificate_ = last_;

@@ -13,8 +13,8 @@ class Judge {
   Judge(const Model& model, const Plan& plan, Certifier& certifier, VectorView largest_in_row,
         Team& team);
 
-  /// Returns the point's error. It becomes the answer if it is optimal, the best so far or, under the paper
-  /// preset, if it is finite.
+  /// Returns the point's error. It becomes the answer if it is optimal, the best so far or, under
+  /// the paper preset, if it is finite.
   double check(Point& point);
   double estimate(const Point& point);
   /// Tries the move between two points as a proof of infeasibility or unboundedness.

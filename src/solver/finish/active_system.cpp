@@ -9,7 +9,7 @@ constexpr double most_factor_entries = 2e7;
 // Limits of time. Eigen's ordering and sparse factorisation cannot be interrupted, so each must
 // take well under a second.
 constexpr double most_sparse_entries = 2e6;
-#define most_sparse_operations tune("MAXOPS", 1.5e9)
+constexpr double most_sparse_operations = 1.5e9;
 
 // Costs in the units of Plan::step_work.
 constexpr double dense_operation = 0.3;
@@ -32,18 +32,22 @@ void ActiveSystem::for_each_curvature(Index place, Visit visit) const {
 }
 
 ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
-    : parts_(parts), free_(parts.free.begin(), parts.free.end()), places_(parts.primal_diagonal.size(), -1) {
+    : parts_(parts),
+      free_(parts.free.begin(), parts.free.end()),
+      places_(parts.primal_diagonal.size(), -1) {
   const Index rows = parts.rows.rows();
   const auto count = static_cast<double>(free_count());
   double entries = 0;
   double pairs = 0;
   double curvatures = 0;
+  double factor_entries = 0;
   for (Index place = 0; place < free_count(); ++place) {
     const Index j = parts.free[place];
     places_[j] = place;
     const auto size = static_cast<double>(parts.rows.entries(j));
     entries += size;
     pairs += size * size;
+    factor_entries += static_cast<double>(parts.rows.upper_part(j).size);
     if (parts.quadratic != nullptr && j < parts.quadratic->count()) {
       curvatures += static_cast<double>((*parts.quadratic)[j].size);
     }
@@ -62,7 +66,10 @@ ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
     }
   }
   const double stored = entries + curvatures / 2 + count + static_cast<double>(rows);
-  if (ordering_entry * stored < std::min(work_ / 2, planning_budget) && stored <= most_sparse_entries) {
+  // Long columns of data overlap so much that no ordering keeps their factor sparse.
+  if (factor_entries <= 16 * count &&
+      ordering_entry * stored < std::min(work_ / 2, planning_budget) &&
+      stored <= most_sparse_entries) {
     planning_work_ = ordering_entry * stored;
     plan_sparse();
   }

@@ -54,7 +54,8 @@ class ActiveSystem {
     VectorView dual_diagonal;    ///< E.
   };
 
-  /// Chooses the form, within a budget of operations. The matrices and diagonals must outlive the system.
+  /// Chooses the form, within a budget of operations. The matrices and diagonals must outlive the
+  /// system.
   ActiveSystem(const Parts& parts, double planning_budget);
 
   /// Whether it can be factored again for this set, with whatever the diagonals then hold.

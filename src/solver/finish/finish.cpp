@@ -3,13 +3,16 @@
 namespace arpdc {
 namespace {
 
+/// The finish may spend this many operations for each that the block method has spent.
+constexpr double share = 8;
 /// Fewer Newton steps than this seldom achieve anything.
-#define useful_steps tune("USEFUL", 20)
+constexpr double useful_steps = 20;
 /// The slowest rate, in operations a second, at which a factorisation is expected to run.
 constexpr double slowest_rate = 1e9;
-#define most_inner_steps tune("MAXIN", 200)
-#define steps_before_smoothing tune("SWITCH", 6)
-#define most_fruitless_subproblems tune("FRUIT", 40)
+/// Smoothing brings a subproblem down to about this many steps.
+constexpr double smoothed_steps = 6;
+constexpr int most_inner_steps = 200;
+constexpr int most_fruitless_subproblems = 40;
 
 }  // namespace
 
@@ -23,9 +26,14 @@ Finish::Finish(const Run& run, const Iterate& iterate)
       iterate_(iterate),
       point_(run.model),
       centre_(run.model),
-      wanted_(tune("FIRST", 8) * useful_steps * run.plan.check_work) {}
+      wanted_(share * useful_steps * run.plan.check_work) {}
 
-void Finish::advance(const Point& current, double budget) {
+bool Finish::is_due(double block_work) const { return share * block_work - spent_ >= wanted_; }
+
+void Finish::advance(const Point& current, double block_work, double block_work_left) {
+  const double budget = share * block_work;
+  // An attempt is begun only if it promises to be the quicker way.
+  opening_budget_ = std::min(budget - spent_, 2 * block_work_left);
   const double checks_before = run_.judge.seconds();
   const Stopwatch watch;
   if (!attempting_) begin_attempt(current);
@@ -69,16 +77,20 @@ bool Finish::take_step(double budget) {
   const ActiveSystem::Parts parts = newton_->system_parts();
   const bool fresh = attempt_.best_error == infinity && attempt_.inner_steps == 0;
   if (fresh || !system_->has_free_set(parts.free))
-    spent_ += system_.emplace(parts, fresh ? (budget - spent_) / 2 : budget).planning_work();
+    spent_ +=
+        system_.emplace(parts, fresh ? opening_budget_ / useful_steps * 2 : budget).planning_work();
   ActiveSystem& system = *system_;
   spent_ += run_.plan.check_work;
 
   const bool too_late = system.is_sparse() &&
                         system.work() > slowest_rate * (run_.session.deadline.remaining() + 0.05);
-  if (spent_ + (fresh ? useful_steps / 2 : 1) * system.work() > budget || too_late) {
+  const bool too_dear =
+      fresh ? useful_steps * system.work() > opening_budget_ : spent_ + system.work() > budget;
+  if (too_dear || too_late) {
     // The block method's active set may yet shrink, so a dear step is priced again later.
     const double cost = system.planning_work() + system.work() + run_.plan.check_work;
-    wanted_ = std::max(std::min(useful_steps * cost, budget), 0.25 * budget);
+    wanted_ = fresh ? budget - spent_ + budget / 2
+                    : std::max(std::min(useful_steps * cost, budget), budget / 4);
     attempting_ = !fresh && cost < infinity;
     return false;
   }
@@ -99,8 +111,7 @@ bool Finish::take_step(double budget) {
 /// The error left should be less than the way come, or than the error that smoothing makes.
 bool Finish::subproblem_is_solved() const {
   const double rounding = attempt_.smoothing * static_cast<double>(run_.model.variables());
-  return newton_->gap() <= tune("INNER", 1) * (newton_->primal_travel() + newton_->dual_travel() +
-                                               tune("GS", 1) * rounding);
+  return newton_->gap() <= (newton_->primal_travel() + newton_->dual_travel() + rounding);
 }
 
 void Finish::end_subproblem() {
@@ -114,14 +125,6 @@ void Finish::end_subproblem() {
   }
   spent_ += run_.plan.check_work;
   run_.recorder.set_error(error);
-  if (tune("TRACE", 0))
-    fprintf(stderr,
-            "finish steps %d mu %.1e%s loose %.1e %.1e err %.1e %.1e %.1e obj %.9g travel %.1e "
-            "%.1e t %.3f\n",
-            attempt_.inner_steps, attempt_.smoothing, "", attempt_.primal_weight,
-            attempt_.dual_weight, judge.last().primal_residual, judge.last().dual_residual,
-            judge.last().gap, judge.last().objective, newton_->primal_travel(),
-            newton_->dual_travel(), run_.session.stage_seconds());
   if (error > 0.5 * attempt_.best_error) judge.examine_drift(centre_, point_);
   ++attempt_.fruitless_subproblems;
   if (error < 0.9 * attempt_.best_error) attempt_.fruitless_subproblems = 0;
@@ -135,11 +138,8 @@ void Finish::end_subproblem() {
 /// Each term is weakened the more the easier the subproblem was, unless the other does the holding.
 void Finish::weaken_proximal_terms() {
   const int steps = attempt_.inner_steps;
-  const double factor = steps <= tune("EASY", 3)    ? tune("F0", 0.1)
-                        : steps <= tune("MID", 10)  ? tune("F1", 0.1)
-                        : steps <= tune("HARD", 30) ? tune("F2", 0.3)
-                                                    : tune("F3", .5);
-  const double balance = tune("BAL", 3);
+  const double factor = steps <= 10 ? 0.1 : steps <= 30 ? 0.3 : 0.5;
+  constexpr double balance = 3;
   const double primal_travel = newton_->primal_travel();
   const double dual_travel = newton_->dual_travel();
   const double primal =
@@ -152,11 +152,10 @@ void Finish::weaken_proximal_terms() {
 
 /// The gap that smoothing leaves follows the progress that a subproblem makes.
 void Finish::adjust_smoothing() {
-  const double wanted = tune("KAPPA", 2) * (newton_->primal_travel() + newton_->dual_travel()) /
+  const double wanted = 2 * (newton_->primal_travel() + newton_->dual_travel()) /
                         static_cast<double>(run_.model.variables());
   if (attempt_.smoothing > 0) {
-    attempt_.smoothing = std::clamp(wanted, tune("MU", 0.1) * attempt_.smoothing,
-                                    tune("MUMAX", 1) * attempt_.smoothing);
+    attempt_.smoothing = std::clamp(wanted, 0.1 * attempt_.smoothing, attempt_.smoothing);
     return;
   }
   // Smoothing puts every variable in the system. That pays when it costs only a few of the steps
@@ -165,17 +164,16 @@ void Finish::adjust_smoothing() {
   // Where shrinking pays, the answer is wanted for its exact zeros and the sharp steps are cheap.
   if (attempt_.inner_steps == 1 || run_.plan.shrinking) return;
   if (!whole_system_work_) {
-    const ActiveSystem whole(newton_->whole_system_parts(), spent_ * tune("WB", 4));
+    const ActiveSystem whole(newton_->whole_system_parts(), spent_ * 4);
     spent_ += whole.planning_work();
     whole_system_work_ = whole.work() + run_.plan.check_work;
   }
-  if (attempt_.inner_steps * step_work >= steps_before_smoothing * *whole_system_work_)
+  if (attempt_.inner_steps * step_work >= smoothed_steps * *whole_system_work_)
     attempt_.smoothing = wanted;
 }
 
 /// The subproblem was too hard or too ill-conditioned: go back to its centre, with stronger terms.
 void Finish::retreat() {
-  if (tune("TRACE", 0)) fprintf(stderr, "retreat after %d\n", attempt_.inner_steps);
   attempt_.primal_weight *= 5;
   attempt_.dual_weight *= 5;
   attempt_.least_product = attempt_.primal_weight * attempt_.dual_weight;

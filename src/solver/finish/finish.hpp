@@ -18,17 +18,18 @@ class Finish {
 
   Finish(const Run& run, const Iterate& iterate);
 
-  /// Whether a total budget this large leaves enough for a useful number of steps.
-  bool is_due(double budget) const { return budget - spent_ >= wanted_; }
-  /// `current` is the block method's point, from which a new attempt would start.
-  void advance(const Point& current, double budget);
+  /// Whether the block method's operations so far have earned a useful number of steps.
+  bool is_due(double block_work) const;
+  /// `current` is the block method's point, from which a new attempt would start, and
+  /// `block_work_left` is what that method is expected to need alone.
+  void advance(const Point& current, double block_work, double block_work_left);
 
  private:
   /// One run of subproblems from a point of the block method.
   struct Attempt {
     // The proximal weights, as multiples of the block method's.
-    double primal_weight = tune("LOOSE", 0.1);
-    double dual_weight = tune("LOOSE", 0.1);
+    double primal_weight = 0.1;
+    double dual_weight = 0.1;
     double least_product = 0;  ///< Of those two; any less made the system too ill-conditioned.
     double smoothing = 0;
     double best_error = infinity;
@@ -58,6 +59,7 @@ class Finish {
   Vector dual_metric_;
   std::optional<double> whole_system_work_;
   double spent_ = 0;
+  double opening_budget_ = 0;
   double wanted_;
 };
 

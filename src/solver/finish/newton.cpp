@@ -48,7 +48,7 @@ void Newton::multiply_quadratic(VectorView x, Vector& product) {
 }
 
 void Newton::recentre(VectorView primal_weights, VectorView dual_weights, double smoothing) {
-  slope_smoothing_ = smoothing > 0 && tune("PRED", 1) ? std::max(smoothing_, smoothing) : smoothing;
+  slope_smoothing_ = smoothing > 0 ? std::max(smoothing_, smoothing) : smoothing;
   smoothing_ = smoothing;
   const Index split = rows_.split();
   const auto top = [&](Vector& vector) { return std::span(vector).first(split); };
@@ -84,7 +84,8 @@ void Newton::update_residuals() {
 ActiveSystem::Parts Newton::system_parts() {
   free_.clear();
   for (Index j = 0; j < model_.variables(); ++j) {
-    const double slope = rounded_prox(model_.regularizer.pieces[j], u_[j], steps_[j], slope_smoothing_).slope;
+    const double slope =
+        rounded_prox(model_.regularizer.pieces[j], u_[j], steps_[j], slope_smoothing_).slope;
     diagonal_[j] = 1 / (steps_[j] * slope);
     if (diagonal_[j] < 1e200) free_.push_back(j);
   }
@@ -103,9 +104,7 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
   for (Index k = 0; k < count; ++k) solution[k] = -lag_[free_[k]];
   for (Index i = 0; i < rows_.rows(); ++i) solution[count + i] = -residual_[i];
   const double inaccuracy = system.solve(solution);
-  if (tune("TRACE", 0) > 1)
-    fprintf(stderr, "    solve inaccuracy %.1e free %ld", inaccuracy, count);
-  if (!(inaccuracy < tune("INACC", 0.5))) return Outcome::failed;
+  if (!(inaccuracy < 0.5)) return Outcome::failed;
   const std::span<double> direction = std::span(solution).subspan(count);
   for (double& value : direction) value = -value;
 
@@ -141,9 +140,6 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
   }
   kernels().add(rows_.rows(), direction.data(), length, multipliers_.data());
   update_residuals();
-  if (tune("TRACE", 0) > 1)
-    fprintf(stderr, " length %.2e gap %.2e travel %.2e %.2e\n", length, gap_, primal_travel(),
-            dual_travel());
   if (!std::isfinite(gap_)) return Outcome::failed;
   return smoothing_ == 0 && same_branches && length == 1 ? Outcome::exact : Outcome::partial;
 }
@@ -181,7 +177,7 @@ double Newton::line_search(double slope, double curvature) const {
     const double middle = (low + high) / 2;
     const double value = slope_at(middle);
     (value > 0 ? high : low) = middle;
-    if (smoothing_ > 0 && value <= 0 && value > tune("LS", 0.03) * slope) return middle;
+    if (smoothing_ > 0 && value <= 0 && value > 0.03 * slope) return middle;
     if (value > 0 && value < -1e-3 * slope) break;
   }
   return high;

@@ -68,7 +68,6 @@ class Newton {
   /// solution far better than the new ones do.
   double slope_smoothing_ = 0;
   double gap_ = 0;
-
 };
 
 }  // namespace arpdc
