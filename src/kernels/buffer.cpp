@@ -34,10 +34,17 @@ void* allocate_pages(std::size_t bytes) {
   char* memory = static_cast<char*>(mapping) + lead;
   if (lead > 0) munmap(mapping, lead);
   munmap(memory + length, huge_page - lead);
-#ifdef MADV_HUGEPAGE
-  madvise(memory, length, MADV_HUGEPAGE);
-#endif
+  prefer_huge_pages(memory, length);
   return memory;
+}
+
+void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) noexcept {
+#ifdef MADV_HUGEPAGE
+  const auto address = reinterpret_cast<std::uintptr_t>(memory);
+  const std::size_t lead = round_up(address) - address;
+  if (bytes < lead + huge_page) return;
+  madvise(static_cast<char*>(memory) + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
 }
 
 void release_pages(void* memory, std::size_t bytes) noexcept {

@@ -11,6 +11,9 @@ namespace arpdc {
 void* allocate_pages(std::size_t bytes);
 void release_pages(void* memory, std::size_t bytes) noexcept;
 
+/// Asks for huge pages under other memory that is about to be filled for the first time.
+void prefer_huge_pages(void* memory, std::size_t bytes) noexcept;
+
 template <class T>
 struct PageAllocator {
   using value_type = T;

@@ -56,15 +56,7 @@ Matrix copy_dense(MatrixView source, Order order) {
     }
     return result;
   }
-  constexpr Index band = 16;  // lines transposed together, so that writes fill cache lines
-  for (Index first = 0; first < lines; first += band) {
-    const Index last = std::min(first + band, lines);
-    for (Index k = 0; k < length; ++k) {
-      for (Index line = first; line < last; ++line) {
-        result.values[k * lines + line] = source.values[line * source.stride + k];
-      }
-    }
-  }
+  transpose_lines(source, 0, length, result.values.data());
   return result;
 }
 
@@ -88,6 +80,23 @@ Matrix sparse_matrix(Index rows, Index columns, std::span<const Entry> entries, 
   Matrix result = copy_matrix(unsorted.view(), order);
   add_up_repeats(result);
   return result;
+}
+
+void transpose_lines(MatrixView source, Index begin, Index end, double* target) {
+  const Index lines = source.order == Order::by_rows ? source.rows : source.columns;
+  // A tile reads and writes whole cache lines, and stays in the cache while it is turned.
+  constexpr Index tile_places = 512;
+  constexpr Index tile_lines = 32;
+  for (Index first_place = begin; first_place < end; first_place += tile_places) {
+    for (Index first_line = 0; first_line < lines; first_line += tile_lines) {
+      const Index last_line = std::min(first_line + tile_lines, lines);
+      for (Index k = first_place; k < std::min(first_place + tile_places, end); ++k) {
+        for (Index line = first_line; line < last_line; ++line) {
+          target[k * lines + line] = source.values[line * source.stride + k];
+        }
+      }
+    }
+  }
 }
 
 Matrix copy_matrix(MatrixView source, Order order) {

@@ -37,6 +37,9 @@ Matrix sparse_matrix(Index rows, Index columns, std::span<const Entry> entries,
 /// A copy stored in the given order, dense or sparse like the source.
 Matrix copy_matrix(MatrixView source, Order order);
 
+/// Writes the lines `begin` to `end` - 1 of a dense matrix's copy in the other order.
+void transpose_lines(MatrixView source, Index begin, Index end, double* target);
+
 /// Calls visit(row, column, value) for every stored entry, in storage order.
 template <class Visit>
 void for_each_entry(MatrixView matrix, Visit visit) {

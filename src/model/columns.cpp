@@ -1,6 +1,7 @@
 #include "model/columns.hpp"
 
 #include <atomic>
+#include <cstring>
 
 #include "model/checks.hpp"
 
@@ -12,6 +13,16 @@ bool increasing_below(const std::int32_t* indices, Index size, Index rows) {
   int falls = 0;
   for (Index k = 1; k < size; ++k) falls |= static_cast<int>(indices[k] <= indices[k - 1]);
   return falls == 0 && indices[0] >= 0 && indices[size - 1] < rows;
+}
+
+Matrix copy_by_columns(MatrixView by_rows, Team& team) {
+  if (by_rows.is_sparse()) return copy_matrix(by_rows, Order::by_columns);
+  Matrix copy{by_rows.rows, by_rows.columns, Order::by_columns, {}, {}, {}};
+  copy.values.resize(by_rows.rows * by_rows.columns);
+  team.for_ranges(copy.columns, static_cast<double>(copy.values.size()), [&](Index begin, Index end) {
+    transpose_lines(by_rows, begin, end, copy.values.data());
+  });
+  return copy;
 }
 
 }  // namespace
@@ -37,7 +48,7 @@ SharedColumns Columns::make(MatrixView matrix, bool transpose, std::string_view 
   MatrixView wanted = transpose ? matrix.transposed() : matrix;
   if (wanted.order == Order::by_rows) {
     if (matrix.is_sparse()) check_entries(matrix, name);  // the copy trusts the indices
-    Matrix copy = copy_matrix(wanted, Order::by_columns);
+    Matrix copy = copy_by_columns(wanted, team);
     if (!columns->adopt(copy.view(), team)) check_entries(matrix, name);
     columns->owned_ = std::move(copy);
   } else if (!columns->adopt(wanted, team)) {
@@ -67,16 +78,23 @@ bool Columns::adopt(MatrixView matrix, Team& team) {
   // One pass gives the norms and finds bad entries, since a NaN or an infinity spoils its norm.
   squared_norms_.resize(count());
   std::atomic<bool> sound{true};
+  std::atomic<bool> uniform{true};
   team.for_ranges(count(), static_cast<double>(entries_), [&](Index begin, Index end) {
     for (Index j = begin; j < end; ++j) {
       const Column column = (*this)[j];
       squared_norms_[j] = kernels().dot(column.size, column.values, column.values);
+      if (column.size > 1 && uniform.load(std::memory_order_relaxed) &&
+          std::memcmp(column.values, column.values + 1, (column.size - 1) * sizeof(double)) != 0) {
+        uniform.store(false, std::memory_order_relaxed);
+      }
       if (!(squared_norms_[j] < 1e280) ||
           (is_sparse() && !increasing_below(indices_ + offsets_[j], column.size, rows()))) {
         sound.store(false, std::memory_order_relaxed);
       }
     }
   });
+
+  uniform_ = uniform.load();
 
   const Index samples = std::clamp<Index>(entries_ / 1000, 1, 1024);
   row_quantiles_.assign(samples + 1, 0);
@@ -113,9 +131,14 @@ void Columns::multiply(VectorView x, std::span<double> product, Team& team) cons
 
 void Columns::largest_terms(VectorView x, std::span<double> largest, Team& team) const {
   accumulate_rows(x, largest, team, [&](const Column& column, double scale) {
-    for (Index k = 0; k < column.size; ++k) {
-      double& entry = largest[column.row(k)];
-      entry = std::max(entry, std::abs(scale * column.values[k]));
+    const auto raise = [&](Index row, Index k) {
+      const double term = std::abs(scale * column.values[k]);
+      largest[row] = term > largest[row] ? term : largest[row];
+    };
+    if (column.indices != nullptr) {
+      for (Index k = 0; k < column.size; ++k) raise(column.indices[k], k);
+    } else {
+      for (Index k = 0; k < column.size; ++k) raise(column.first + k, k);
     }
   });
 }

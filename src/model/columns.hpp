@@ -30,6 +30,8 @@ class Columns {
   Index count() const { return view_.columns; }
   Index entries() const { return entries_; }
   bool is_sparse() const { return offsets_ != nullptr; }
+  /// Whether each column repeats one value.
+  bool is_uniform() const { return uniform_; }
   MatrixView view() const { return view_; }
   VectorView squared_norms() const { return squared_norms_; }
 
@@ -73,6 +75,7 @@ class Columns {
   const Index* offsets_ = nullptr;
   const std::int32_t* indices_ = nullptr;
   Index entries_ = 0;
+  bool uniform_ = false;
   Vector squared_norms_;
   std::vector<Index> row_quantiles_;  // rows that divide the entries evenly
 };

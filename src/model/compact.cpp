@@ -1,9 +1,7 @@
 #include "model/compact.hpp"
 
 #include <array>
-#include <atomic>
 #include <bit>
-#include <cstring>
 #include <utility>
 
 namespace arpdc {
@@ -22,14 +20,12 @@ bool suits(const Columns& matrix) {
   return largest > 1e-12 && largest < 1e12;
 }
 
-/// Counts each row's entries, and says whether every column repeats one value.
-bool count_entries(const Columns& matrix, Buffer<std::uint32_t>& counts, Team& team) {
+Buffer<std::uint32_t> count_entries(const Columns& matrix, Team& team) {
   // Small counters stay in the cache. One that wraps round carries into the shared count.
   const Index parts = std::min(team.parts_for(static_cast<double>(matrix.entries()), 1),
                                1 + matrix.entries() / matrix.rows());
   std::vector<Buffer<std::uint8_t>> small(parts);
   std::vector<std::vector<std::int32_t>> carries(parts);
-  std::atomic<bool> uniform{true};
   team.for_each(parts, [&](Index part) {
     small[part].assign(matrix.rows(), 0);
     std::uint8_t* const low = small[part].data();
@@ -39,13 +35,9 @@ bool count_entries(const Columns& matrix, Buffer<std::uint32_t>& counts, Team& t
         const Index row = column.row(k);
         if (++low[row] == 0) carries[part].push_back(static_cast<std::int32_t>(row));
       }
-      if (column.size > 1 && uniform.load(std::memory_order_relaxed) &&
-          std::memcmp(column.values, column.values + 1, (column.size - 1) * sizeof(double)) != 0) {
-        uniform.store(false, std::memory_order_relaxed);
-      }
     }
   });
-  counts.resize(matrix.rows());
+  Buffer<std::uint32_t> counts(matrix.rows());
   team.for_ranges(matrix.rows(), static_cast<double>(matrix.rows()), [&](Index begin, Index end) {
     std::fill(counts.begin() + begin, counts.begin() + end, 0);
     for (const auto& low : small) {
@@ -55,7 +47,7 @@ bool count_entries(const Columns& matrix, Buffer<std::uint32_t>& counts, Team& t
   for (const auto& rows : carries) {
     for (const std::int32_t row : rows) counts[row] += 256;
   }
-  return uniform.load();
+  return counts;
 }
 
 struct Rank {
@@ -181,8 +173,8 @@ void fill(const Columns& matrix, const Buffer<std::uint32_t>& numbers, Index beg
 std::shared_ptr<const CompactColumns> CompactColumns::make(const Columns& matrix, int most_slices,
                                                            Team& team) {
   if (!suits(matrix)) return nullptr;
-  Buffer<std::uint32_t> numbers;
-  const bool uniform = count_entries(matrix, numbers, team);
+  Buffer<std::uint32_t> numbers = count_entries(matrix, team);
+  const bool uniform = matrix.is_uniform();
   auto compact = std::make_shared<CompactColumns>();
   compact->slice_starts = cut_slices(renumber(numbers, team), matrix.count(), most_slices);
   compact->headers.resize(matrix.count());

@@ -94,7 +94,10 @@ class Trainer {
         model, hints_, session_, {start, session_.options.initial_multipliers}, &certifier));
     flip(run.x);
     flip(run.ergodic_x);
-    trained.model.weights.push_back(to_vector(certifier.weights()));
+    Vector& weights = trained.model.weights.emplace_back();
+    weights.reserve(samples_->rows());
+    prefer_huge_pages(weights.data(), weights.capacity() * sizeof(double));
+    weights.assign(certifier.weights().begin(), certifier.weights().end());
     trained.model.biases.push_back(0 - run.multipliers[0]);
     session_.close_stage(run);
   }

@@ -25,7 +25,7 @@ std::string explain(const Result& result, const Options& options) {
   const double error = std::max({result.primal_residual, result.dual_residual, result.gap});
   const bool paper = options.preset == Preset::paper;
   const auto shortfall = [&](std::string_view cause, std::string_view remedy) {
-    const std::string reached = fmt::format("{} at an accuracy of {:.1e}", cause, error);
+    std::string reached = fmt::format("{} at an accuracy of {:.1e}", cause, error);
     if (result.tolerance == 0) return reached;
     return fmt::format("{}, short of {:g}; try {}, a looser tolerance{}", reached, result.tolerance,
                        remedy, paper ? " or the default preset" : " or rescaled data");
