@@ -89,7 +89,8 @@ class TunedLoop {
     const double interval = restarts_ ? std::max(8 * plan.check_work, 0.02 * work)
                                       : std::max(40 * plan.check_work, 0.25 * work);
     if (promising || check_.due(work, interval)) review(promising);
-    if (!run_.judge.verdict() && finish_ && finish_->is_due(work)) run_finish();
+    const double left = forecast_.work_left(plan.tolerance);
+    if (!run_.judge.verdict() && finish_ && finish_->is_due(work, left)) run_finish(left);
   }
 
   /// A look at what the steps saw. Returns whether a check is likely to succeed.
@@ -129,13 +130,13 @@ class TunedLoop {
     }
   }
 
-  void run_finish() {
+  void run_finish(double work_left) {
     Judge& judge = run_.judge;
     engine_.iterate().read(point_);
     if (judge.certificate().error() == infinity) judge.check(point_);
     if (judge.verdict()) return;
     const double before = judge.certificate().error();
-    finish_->advance(point_, engine_.work(), forecast_.work_left(run_.plan.tolerance));
+    finish_->advance(point_, engine_.work(), work_left);
     if (judge.verdict() || !(judge.certificate().error() < 0.5 * before)) return;
     engine_.jump_to(judge.answer());
     if (restarts_) restarts_->anchor_at(judge.answer());

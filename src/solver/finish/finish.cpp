@@ -28,7 +28,10 @@ Finish::Finish(const Run& run, const Iterate& iterate)
       centre_(run.model),
       wanted_(share * useful_steps * run.plan.check_work) {}
 
-bool Finish::is_due(double block_work) const { return share * block_work - spent_ >= wanted_; }
+bool Finish::is_due(double block_work, double block_work_left) const {
+  return share * block_work - spent_ >= wanted_ &&
+         (attempting_ || block_work_left >= 2 * useful_steps * run_.plan.check_work);
+}
 
 void Finish::advance(const Point& current, double block_work, double block_work_left) {
   const double budget = share * block_work;

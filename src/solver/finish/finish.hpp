@@ -18,10 +18,10 @@ class Finish {
 
   Finish(const Run& run, const Iterate& iterate);
 
-  /// Whether the block method's operations so far have earned a useful number of steps.
-  bool is_due(double block_work) const;
-  /// `current` is the block method's point, from which a new attempt would start, and
-  /// `block_work_left` is what that method is expected to need alone.
+  /// Whether the block method's operations so far have earned a useful number of steps, and those
+  /// that it is expected to need alone leave room for them.
+  bool is_due(double block_work, double block_work_left) const;
+  /// `current` is the block method's point, from which a new attempt would start.
   void advance(const Point& current, double block_work, double block_work_left);
 
  private:
