@@ -33,4 +33,4 @@ test:
 install: build
 	cmake --install $(BUILD) --prefix '$(PREFIX)'
 
--include Makefile.experiments
+include Makefile.experiments
