@@ -67,6 +67,7 @@ class Trainer {
 
   /// Trains one class against the rest, and adds it to the result.
   void train(double positive, bool weigh_rest, SvmResult& trained) {
+    if (!trained.runs.empty() && ends_sequence(trained.runs.back())) return skip(trained);
     // With x = y theta the labels move into the bounds, and the samples need no signed copy.
     const Index count = samples_->count();
     Vector signs(count);
@@ -103,6 +104,19 @@ class Trainer {
   }
 
  private:
+  /// A class that is not reached keeps theta = 0, and a score that says "one of the rest".
+  void skip(SvmResult& trained) {
+    Result run{.status = trained.runs.back().status,
+               .message = "not trained: the solve had been stopped",
+               .x = Vector(samples_->count()),
+               .multipliers = {1},
+               .gap = 1};
+    session_.close_stage(run);
+    trained.runs.push_back(std::move(run));
+    trained.model.weights.emplace_back(samples_->rows());
+    trained.model.biases.push_back(-1);
+  }
+
   double cost_of(Index j, bool weigh_class) const {
     const auto weight = problem_.class_weights.find(problem_.labels[j]);
     return problem_.cost * (problem_.sample_weights.empty() ? 1 : problem_.sample_weights[j]) *

@@ -87,6 +87,8 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
   const bool whole_pass = direct && smooth_work && model.smooth->direct_is_blockwise();
   const double gradient_work = whole_pass ? pass_work : pass_work / count;
   step_work = gradient_work + (pass_work + 2 * coupling + overhead) / count;
+  // A simulated delay walks a replica over about a third of the stored steps each time.
+  step_work += options.study.simulated_delay.value_or(0) * (pass_work + overhead) / count / 3;
   check_work = 2 * pass_work + 3 * coupling + overhead;
 
   if (options.study.simulated_delay) method = Method::async;
@@ -115,7 +117,8 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
   // Each worker has two messages on the way at most, so longer delays come only from a thread that
   // lost its core. With few blocks, even that much would be a good part of an epoch.
   const Index usual = std::min(8 * Index{width} * message_blocks, 1 + blocks.count() / 4);
-  max_delay = options.study.simulated_delay.value_or(options.max_delay.value_or(usual));
+  max_delay = options.study.simulated_delay.value_or(
+      options.max_delay.value_or(options.delay_tau.value_or(usual)));
 }
 
 }  // namespace arpdc

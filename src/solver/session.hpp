@@ -20,6 +20,9 @@ class Session {
   const Deadline& deadline;
   Team& team;
 
+  /// The same clock and team, for a side problem that has options of its own.
+  Session aside(const Options& other) const { return {other, deadline, team}; }
+
   int stage() const { return stage_; }
   double stage_seconds() const { return deadline.seconds() - stage_start_; }
 

@@ -1,6 +1,7 @@
 #include "solver/solve.hpp"
 
 #include "model/checks.hpp"
+#include "model/quadratic.hpp"
 #include "solver/checks/kkt.hpp"
 #include "solver/loops.hpp"
 
@@ -19,6 +20,26 @@ Point starting_point(const Model& model, Start start) {
   }
   model.regularizer.project(point.x);
   return point;
+}
+
+/// A direction of descent proves nothing until some point is feasible, and iterates that are
+/// running away along it seldom are. So the constraints are solved alone.
+void settle_feasibility(const Model& model, Certifier& certifier, Session& session,
+                        Result& result) {
+  Model constraints{make_linear({}), model.regularizer, model.constraints, model.rhs};
+  for (Piece& piece : constraints.regularizer.pieces) piece.l1 = piece.l2 = 0;
+  const Options options{.method = Method::serial,
+                        .max_epochs = std::max<Index>(session.options.max_epochs, 1000)};
+  Session aside = session.aside(options);
+  Result found = solve_model(constraints, {}, aside, {});
+  if (found.status != Status::optimal) {
+    result.status = found.status;
+    result.ray = std::move(found.ray);
+  }
+  Point point(model);
+  point.x = result.x = std::move(found.x);
+  result.multipliers = point.multipliers;
+  report_measures(certifier.check(point, session.team), result);
 }
 
 std::string explain(const Result& result, const Options& options) {
@@ -71,10 +92,11 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
   }
   std::optional<KktCertifier> general;
   if (certifier == nullptr) {
-    certifier = &general.emplace(model, plan, largest_in_row,
-                                 engine ? engine->iterate().terms().largest_lipschitz : 0, first.x);
+    certifier = &general.emplace(
+        model, plan, largest_in_row,
+        engine ? VectorView(engine->iterate().terms().curvature) : VectorView(), first.x);
   }
-  Judge judge(model, plan, *certifier, largest_in_row, session.team);
+  Judge judge(model, plan, *certifier, session.team);
 
   const Run run{model, plan, session, recorder, judge, result};
   if (engine) {
@@ -84,6 +106,7 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
     result.status = run_adm(run);
   }
   judge.report(result);
+  if (result.status == Status::unbounded) settle_feasibility(model, *certifier, session, result);
   if (model.negated) result.objective = 0 - result.objective;
   result.history = recorder.history();
   result.message = explain(result, session.options);

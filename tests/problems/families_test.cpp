@@ -82,6 +82,16 @@ TEST(Svm, TrainsOneAgainstTheRestAndPredictsTheHighestScore) {
   EXPECT_THAT(predict(result.model, wider.view()), testing::ElementsAre(2, 4, 9));
 }
 
+TEST(Svm, AnInterruptLeavesLaterClassesUntrained) {
+  const Labelled data(3);
+  const std::atomic<bool> cancel{true};
+  const SvmResult result = solve(SvmProblem{data.samples.view(), data.labels}, {.cancel = &cancel});
+  ASSERT_EQ(result.runs.size(), 3);
+  EXPECT_EQ(result.runs[2].status, Status::interrupted);
+  EXPECT_THAT(result.runs[2].message, testing::StartsWith("not trained"));
+  EXPECT_EQ(predict(result.model, data.samples.view()).size(), 150);
+}
+
 TEST(Svm, FindsTheMarginOfTwoPointsAndIgnoresWeightlessOnes) {
   const Grid samples{3, 1, {1, 3, 100}};
   const SvmResult result = solve(

@@ -168,6 +168,31 @@ TEST(Unbounded, IsNotSaidOfAnInfeasibleOrMerelyDistantOptimum) {
   EXPECT_NEAR(distant.x[0], 1e9, 1e4);
 }
 
+TEST(Unbounded, IsFoundWhileTheIteratesRunFarFromFeasible) {
+  int unbounded = 0;
+  for (int seed = 0; seed < 40; ++seed) {
+    Random random(seed);
+    const Grid rows = Grid::random(random, 6, 9);
+    const Values rhs = rows.times(Values(9, 1));
+    const Result result =
+        Small{random_values(random, 9), rows, {}, rhs, Values(9, 0)}.solved({.max_epochs = 5000});
+    ASSERT_THAT(result.status, testing::AnyOf(Status::optimal, Status::unbounded)) << seed;
+    EXPECT_THAT(plus(rows.times(result.x), -1, rhs), testing::Each(testing::Le(1e-4)));
+    unbounded += static_cast<int>(result.status == Status::unbounded);
+  }
+  EXPECT_GT(unbounded, 10);
+}
+
+TEST(Optimal, IsNotFooledByASmallCostOrAShiftNorDeniedForRounding) {
+  const Result small_cost =
+      Small{{1, -1e-7}, {1, 2, {1, 1}}, {1}, {}, {0, 0}, {unlimited, 1e9}}.solved();
+  EXPECT_NEAR(small_cost.objective, -100, 1e-3);
+  const Small shifted{{1, 1}, {2, 2, {1, -1, 1, -1}}, {1, -unlimited}, {unlimited, 0}, {1e7, 1e7}};
+  EXPECT_EQ(shifted.solved().status, Status::infeasible);
+  const Small huge{{-1e12 / 3, 1e12 / 7}, {}, {}, {}, {}, {}, {2, 2, {3e12, 1e12, 1e12, 7e12}}};
+  EXPECT_EQ(huge.solved({.max_epochs = 1000}).status, Status::optimal);
+}
+
 TEST(NonConvex, IsRefusedInEitherSense) {
   EXPECT_THAT(
       [] {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "arpdc/result.hpp"
 #include "solver/point.hpp"
 
 namespace arpdc {
@@ -17,6 +18,13 @@ struct Certificate {
     return std::max({primal_residual, dual_residual, gap});
   }
 };
+
+inline void report_measures(const Certificate& certificate, Result& result) {
+  result.objective = certificate.objective;
+  result.primal_residual = certificate.primal_residual;
+  result.dual_residual = certificate.dual_residual;
+  result.gap = certificate.gap;
+}
 
 /// Judges points on the original data. A family with a sharper test than the general one, such as
 /// a true duality gap, brings its own.

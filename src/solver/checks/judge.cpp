@@ -1,25 +1,16 @@
 #include "solver/checks/judge.hpp"
 
-#include "solver/checks/kkt.hpp"
-
 namespace arpdc {
 
-Judge::Judge(const Model& model, const Plan& plan, Certifier& certifier, VectorView largest_in_row,
-             Team& team)
+Judge::Judge(const Model& model, const Plan& plan, Certifier& certifier, Team& team)
     : model_(model),
       plan_(plan),
       certifier_(certifier),
       team_(team),
       rays_(model),
-      feasibility_bounds_(row_floors(model, largest_in_row)),
       answer_(model),
       primal_ray_(model.variables()),
-      dual_ray_(model.rows()) {
-  // These do not grow with x, as the certificate's do, since an unbounded x grows without end.
-  for (Index i = 0; i < model.rows(); ++i) {
-    feasibility_bounds_[i] = 1e-6 * (feasibility_bounds_[i] + std::abs(model.rhs[i]));
-  }
-}
+      dual_ray_(model.rows()) {}
 
 double Judge::check(Point& point) {
   const ScopedTimer timer(seconds_);
@@ -35,9 +26,6 @@ double Judge::check(Point& point) {
     certifier_.keep();
   }
   if (error <= plan_.tolerance && plan_.tolerance > 0) verdict_ = Status::optimal;
-  seen_feasible_ |=
-      std::equal(point.residual.begin(), point.residual.end(), feasibility_bounds_.begin(),
-                 [](double value, double bound) { return std::abs(value) <= bound; });
   return error;
 }
 
@@ -54,7 +42,7 @@ void Judge::examine_drift(const Point& from, const Point& to) {
   std::transform(to.x.begin(), to.x.end(), from.x.begin(), primal_ray_.begin(), std::minus());
   if (rays_.proves_infeasible(dual_ray_)) {
     verdict_ = Status::infeasible;
-  } else if (seen_feasible_ && rays_.proves_unbounded(primal_ray_)) {
+  } else if (rays_.proves_unbounded(primal_ray_)) {
     verdict_ = Status::unbounded;
   }
 }
@@ -72,10 +60,7 @@ void Judge::declare_divergence() {
 void Judge::report(Result& result) const {
   result.x = answer_.x;
   result.multipliers = answer_.multipliers;
-  result.objective = certificate_.objective;
-  result.primal_residual = certificate_.primal_residual;
-  result.dual_residual = certificate_.dual_residual;
-  result.gap = certificate_.gap;
+  report_measures(certificate_, result);
   result.seconds.checks += seconds_;
   if (verdict_ == Status::infeasible) result.ray = dual_ray_;
   if (verdict_ == Status::unbounded) result.ray = primal_ray_;

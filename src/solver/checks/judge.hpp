@@ -10,14 +10,14 @@ namespace arpdc {
 /// solved or has no solution.
 class Judge {
  public:
-  Judge(const Model& model, const Plan& plan, Certifier& certifier, VectorView largest_in_row,
-        Team& team);
+  Judge(const Model& model, const Plan& plan, Certifier& certifier, Team& team);
 
   /// Returns the point's error. It becomes the answer if it is optimal, the best so far or, under
   /// the paper preset, if it is finite.
   double check(Point& point);
   double estimate(const Point& point);
-  /// Tries the move between two points as a proof of infeasibility or unboundedness.
+  /// Tries the move between two points as a proof of infeasibility or unboundedness. The second
+  /// holds only if the problem is feasible, which is left to the caller to establish.
   void examine_drift(const Point& from, const Point& to);
   /// Ends the solve as diverged. If no finite point was ever checked, zero becomes the answer.
   void declare_divergence();
@@ -37,7 +37,6 @@ class Judge {
   Certifier& certifier_;
   Team& team_;
   RayChecker rays_;
-  Vector feasibility_bounds_;
   Point answer_;
   Certificate certificate_;
   Certificate last_;
@@ -45,7 +44,6 @@ class Judge {
   Vector dual_ray_;
   std::optional<Status> verdict_;
   bool has_answer_ = false;
-  bool seen_feasible_ = false;
   double seconds_ = 0;
 };
 

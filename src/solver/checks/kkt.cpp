@@ -2,6 +2,16 @@
 
 namespace arpdc {
 
+namespace {
+
+/// Terms that cancel leave rounding behind. This share of them counts toward a size, which at the
+/// default tolerance allows for an error of 1e-13 of the terms.
+constexpr double rounding_share = 1e-7;
+/// Where a row's terms are far larger than any right-hand side, only this share of them counts, so
+/// that shifting the variables cannot hide a contradiction.
+constexpr double cancelling_share = 1e-4;
+
+/// For each row, the size against which its residual is measured when all its terms are zero.
 Vector row_floors(const Model& model, VectorView largest_in_row) {
   double reach = largest_magnitude(model.rhs);
   for (Index j = 0; j < model.variables() && reach < 1; ++j) {
@@ -19,46 +29,76 @@ Vector row_floors(const Model& model, VectorView largest_in_row) {
   return floors;
 }
 
+}  // namespace
+
 KktCertifier::KktCertifier(const Model& model, const Plan& plan, VectorView largest_in_row,
-                           double largest_lipschitz, VectorView start)
+                           VectorView curvature, VectorView start)
     : model_(model),
       oracle_(model.smooth->oracle(model.smooth->has_cache() ? Gradient::cached : Gradient::direct,
                                    plan.blocks)),
-      largest_lipschitz_(largest_lipschitz),
+      curvature_(to_vector(curvature)),
       start_size_(largest_magnitude(start)),
       row_floors_(row_floors(model, largest_in_row)),
       row_sizes_(row_floors_),
       slope_sizes_(model.variables(), 1),
       gradient_(model.variables()),
       trial_(model.variables()) {
-  for (const Piece& piece : model.regularizer.pieces) largest_l1_ = std::max(largest_l1_, piece.l1);
+  curvature_.resize(model.variables());
 }
 
 Certificate KktCertifier::check(Point& point, Team& team) {
   const Vector& x = point.x;
   oracle_->reset(x, team);
   oracle_->full_gradient(x, gradient_, team);
+  const double smooth_value = oracle_->value(x, team);
   const double penalties = model_.regularizer.value(x);
-  objective_ = oracle_->value(x, team) + penalties + model_.constant;
-
+  objective_ = smooth_value + penalties + model_.constant;
   model_.residual_at(x, point.residual, team);
-  model_.constraints->largest_terms(x, row_sizes_, team);
-  for (Index i = 0; i < model_.rows(); ++i) {
-    row_sizes_[i] = row_floors_[i] + std::max(row_sizes_[i], std::abs(model_.rhs[i]));
-  }
+  model_.constraints->multiply_transposed(point.multipliers, point.slopes, team);
+  size_rows(x, team);
+  size_slopes(x, point.slopes, smooth_value, penalties);
+  for (std::size_t j = 0; j < x.size(); ++j) point.slopes[j] = gradient_[j] - point.slopes[j];
+  return measure(point);
+}
 
+void KktCertifier::size_rows(VectorView x, Team& team) {
+  model_.constraints->largest_terms(x, row_sizes_, team);
+  const double largest_rhs = largest_magnitude(model_.rhs);
+  for (Index i = 0; i < model_.rows(); ++i) {
+    const double term = std::clamp(largest_rhs, cancelling_share * row_sizes_[i], row_sizes_[i]);
+    row_sizes_[i] = row_floors_[i] + std::max(term, std::abs(model_.rhs[i]));
+  }
+}
+
+/// `pull` is A' multipliers.
+void KktCertifier::size_slopes(VectorView x, VectorView pull, double smooth_value,
+                               double penalties) {
   const double x_size = std::max(largest_magnitude(x), start_size_);
   x_unit_ = x_size > 0 ? x_size : 1;
-  slope_unit_ = std::max({largest_magnitude(gradient_), largest_lipschitz_ * x_size, largest_l1_,
-                          std::abs(penalties) / (x_unit_ * static_cast<double>(x.size()))});
-  if (slope_unit_ == 0) slope_unit_ = 1;
-  model_.constraints->multiply_transposed(point.multipliers, point.slopes, team);
+  const auto natural_size = [&](std::size_t j) {
+    return std::max(
+        {std::abs(gradient_[j]), curvature_[j] * x_size, model_.regularizer.pieces[j].l1});
+  };
+  slope_unit_ = std::abs(penalties) / (x_unit_ * static_cast<double>(x.size()));
+  // By convexity, no term of a gradient entry exceeds the root of its curvature times this sum.
+  double energy = 0;
   for (std::size_t j = 0; j < x.size(); ++j) {
-    slope_sizes_[j] =
-        std::min(slope_unit_, 1.0) + std::max(std::abs(gradient_[j]), std::abs(point.slopes[j]));
-    point.slopes[j] = gradient_[j] - point.slopes[j];
+    slope_unit_ = std::max(slope_unit_, natural_size(j));
+    energy += curvature_[j] * x[j] * x[j];
   }
-  return measure(point);
+  if (slope_unit_ == 0) slope_unit_ = 1;
+  objective_size_ =
+      std::abs(objective_) + std::min(slope_unit_ * x_unit_, 1.0) + rounding_share * energy;
+  energy += 2 * std::abs(smooth_value);
+
+  const double largest_pull = largest_magnitude(pull);
+  const bool separable = model_.regularizer.groups.empty();
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const double own = separable ? natural_size(j) : 0;
+    const double floor = std::min(own > 0 ? own + rounding_share * largest_pull : slope_unit_, 1.0);
+    slope_sizes_[j] = floor + std::max(std::abs(gradient_[j]), std::abs(pull[j])) +
+                      rounding_share * std::sqrt(curvature_[j] * energy);
+  }
 }
 
 Certificate KktCertifier::measure(const Point& point) {
@@ -90,8 +130,7 @@ Certificate KktCertifier::measure(const Point& point) {
     subgradient_error += piece.value(x[j]) - piece.value(trial_[j]) +
                          (point.slopes[j] + residual) * (x[j] - trial_[j]);
   }
-  certificate.gap = (certificate.gap + std::abs(subgradient_error)) /
-                    (std::abs(objective_) + std::min(slope_unit_ * x_unit_, 1.0));
+  certificate.gap = (certificate.gap + std::abs(subgradient_error)) / objective_size_;
   return certificate;
 }
 

@@ -11,20 +11,22 @@ namespace arpdc {
 /// 1, or the natural size of the data where that is less, so that tiny data is not solved by zero.
 class KktCertifier final : public Certifier {
  public:
+  /// `curvature` bounds that of f in each variable; empty is zero.
   KktCertifier(const Model& model, const Plan& plan, VectorView largest_in_row,
-               double largest_lipschitz, VectorView start);
+               VectorView curvature, VectorView start);
 
   Certificate check(Point& point, Team& team) override;
   double estimate(const Point& point) override { return measure(point).error(); }
 
  private:
+  void size_rows(VectorView x, Team& team);
+  void size_slopes(VectorView x, VectorView pull, double smooth_value, double penalties);
   Certificate measure(const Point& point);
 
   const Model& model_;
   std::unique_ptr<Oracle> oracle_;
-  double largest_lipschitz_;
+  Vector curvature_;
   double start_size_;
-  double largest_l1_ = 0;
   Vector row_floors_;
 
   // Sizes found by the last check.
@@ -33,12 +35,10 @@ class KktCertifier final : public Certifier {
   double objective_ = 0;
   double x_unit_ = 1;
   double slope_unit_ = 1;
+  double objective_size_ = 1;
 
   Vector gradient_;
   Vector trial_;
 };
-
-/// For each row, the size against which its residual is measured when all its terms are zero.
-Vector row_floors(const Model& model, VectorView largest_in_row);
 
 }  // namespace arpdc

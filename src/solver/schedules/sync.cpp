@@ -78,7 +78,7 @@ class SyncSchedule final : public Schedule {
   void update() {
     Iterate& iterate = stepper_.iterate;
     // The paper gives each block the sum of the set's weights. Its own weight times the size of
-    // the set is as safe, and keeps the default preset blind to the scale of columns.
+    // the set is as safe, and keeps diagonal weights blind to the scale of columns.
     double total_weight = 0;
     for (const std::int32_t id : set_) {
       const Block block = plan_.blocks[id];
@@ -91,7 +91,7 @@ class SyncSchedule final : public Schedule {
     const bool serial_weights = stepper_.session.options.study.sync_serial_weights;
     const auto step_of = [&](double own_step) {
       if (serial_weights) return own_step;
-      return plan_.paper ? 1 / total_weight : own_step / static_cast<double>(set_.size());
+      return plan_.diagonal ? own_step / static_cast<double>(set_.size()) : 1 / total_weight;
     };
     for (Index k = 0; k < std::ssize(set_); ++k) {
       iterate.propose(plan_.blocks[set_[k]], &gradients_[k * stride_], &changes_[k * stride_],
