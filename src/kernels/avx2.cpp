@@ -72,6 +72,21 @@ ARPDC_AVX2 double sparse_dot(Index n, const std::int32_t* at, const double* a, c
   return sum;
 }
 
+ARPDC_AVX2 float narrow_dot(Index n, const std::uint32_t* at, const float* a, const float* x) {
+  __m256 sums = {};
+  Index k = 0;
+  for (; k + 8 <= n; k += 8) {
+    const std::uint32_t* eight = at + k;
+    const __m256 picked = {x[eight[0]], x[eight[1]], x[eight[2]], x[eight[3]],
+                           x[eight[4]], x[eight[5]], x[eight[6]], x[eight[7]]};
+    sums = a == nullptr ? sums + picked : _mm256_fmadd_ps(_mm256_loadu_ps(a + k), picked, sums);
+  }
+  float sum =
+      ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+  for (; k < n; ++k) sum += (a == nullptr ? 1 : a[k]) * x[at[k]];
+  return sum;
+}
+
 }  // namespace
 
 const Kernels* avx2_kernels() {
@@ -86,6 +101,7 @@ const Kernels* avx2_kernels() {
     vector.widening_add = add<float>;
     vector.add_twice = add_twice;
     vector.sparse_dot = sparse_dot;
+    vector.narrow_dot = narrow_dot;
     return vector;
   }();
   return &table;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "kernels/vectors.hpp"
+#include "kernels/kernels.hpp"
 
 namespace arpdc {
 
@@ -81,7 +81,7 @@ template <class T>
 void prefetch_start(const T* array, Index size) {
   if (size == 0) return;
   constexpr Index per_line = 64 / sizeof(T);
-  const Index last = std::min(size, Index(tune("LINES", 16)) * per_line) - 1;
+  const Index last = std::min(size, 16 * per_line) - 1;
   for (Index k = 0; k < last; k += per_line) prefetch_line(array + k);
   prefetch_line(array + last);
 }

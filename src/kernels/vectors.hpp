@@ -40,10 +40,3 @@ inline bool all_finite(VectorView a) {
 inline Vector to_vector(VectorView a) { return {a.begin(), a.end()}; }
 
 }  // namespace arpdc
-#include <cstdio>
-#include <cstdlib>
-#define tune(name, value)                                                                         \
-  ([] {                                                                                           \
-    static const double v = std::getenv("T_" name) ? std::atof(std::getenv("T_" name)) : (value); \
-    return v;                                                                                     \
-  }())

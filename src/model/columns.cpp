@@ -19,9 +19,9 @@ Matrix copy_by_columns(MatrixView by_rows, Team& team) {
   if (by_rows.is_sparse()) return copy_matrix(by_rows, Order::by_columns);
   Matrix copy{by_rows.rows, by_rows.columns, Order::by_columns, {}, {}, {}};
   copy.values.resize(by_rows.rows * by_rows.columns);
-  team.for_ranges(copy.columns, static_cast<double>(copy.values.size()), [&](Index begin, Index end) {
-    transpose_lines(by_rows, begin, end, copy.values.data());
-  });
+  team.for_ranges(
+      copy.columns, static_cast<double>(copy.values.size()),
+      [&](Index begin, Index end) { transpose_lines(by_rows, begin, end, copy.values.data()); });
   return copy;
 }
 

@@ -11,7 +11,7 @@ constexpr std::uint32_t folded = 0xffffffff;
 /// Rows are ranked by the bit width of their entry count, which is order enough for the cache.
 constexpr int ranks = 33;
 /// Below this many entries for each column, a slice costs more in messages than it saves.
-constexpr Index least_slice_entries = 24;
+constexpr Index least_slice_entries = 60;
 
 bool suits(const Columns& matrix) {
   // With few rows Mx is in the cache already, and a short solve would not repay the copy.
@@ -90,12 +90,17 @@ Ranks renumber(Buffer<std::uint32_t>& counts, Team& team) {
   return totals;
 }
 
+Index whole_lanes(Index rows) {
+  return (rows + CompactColumns::lanes - 1) / CompactColumns::lanes * CompactColumns::lanes;
+}
+
 /// Slice 0, the master's, has the fullest rows: they couple the columns most, so they must not be
 /// stale.
 std::vector<Index> cut_slices(const Ranks& totals, Index columns, int most_slices) {
-  // Costs in units of an entry that hits the first-level cache.
-  const double step_cost = tune("STEP", 100) * static_cast<double>(columns);
-  const auto entry_cost = [](Index row) { return row < 100'000 ? 1.0 : tune("FAR", 2); };
+  // Costs in units of an entry whose row is in the core's own cache, as the first 400 kB are. The
+  // master also pays for each step.
+  const double step_cost = 100 * static_cast<double>(columns);
+  const auto entry_cost = [](Index row) { return row < 100'000 ? 1.0 : 4.0; };
   double total = step_cost;
   Index rows = 0;
   Index entries = 0;
@@ -107,6 +112,7 @@ std::vector<Index> cut_slices(const Ranks& totals, Index columns, int most_slice
   const Index slices = std::clamp<Index>(entries / (least_slice_entries * columns), 1, most_slices);
 
   std::vector<Index> starts{0};
+  // However many slices there are, the master keeps some of the fullest rows.
   double share = std::max(total / static_cast<double>(slices),
                           step_cost + total / 8 / static_cast<double>(slices));
   double target = share;
@@ -118,13 +124,12 @@ std::vector<Index> cut_slices(const Ranks& totals, Index columns, int most_slice
     for (; std::ssize(starts) < slices && passed + cost > target; target += share) {
       const auto within =
           static_cast<Index>((target - passed) / cost * static_cast<double>(totals[rank].rows));
-      // Two threads must not write to one cache line.
-      starts.push_back((row + within) / 16 * 16);
+      starts.push_back(whole_lanes(row + within));
     }
     passed += cost;
     row += totals[rank].rows;
   }
-  starts.push_back(rows);
+  starts.push_back(whole_lanes(rows));
   return starts;
 }
 

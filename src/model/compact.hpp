@@ -15,6 +15,9 @@ namespace arpdc {
 /// cut into slices of about equal cost. If each column repeats one value, as with unit-length
 /// presence vectors, no values are stored.
 struct CompactColumns {
+  /// Slices begin and end at multiples of this, so that two threads never write to one cache line.
+  static constexpr Index lanes = 16;
+
   struct Header {
     Index begin = 0;
     float scale = 1;     ///< Multiplies the stored values.

@@ -1,3 +1,5 @@
+#include <array>
+
 #include "model/compact.hpp"
 
 namespace arpdc {
@@ -34,15 +36,19 @@ class CompactOracle final : public SlicedOracle {
   void prefetch(Upcoming next) const override { fetch(next, 0, slices_); }
 
   double value(VectorView x, Team& /*team*/) override {
-    // Short sums in single precision, added up in double.
-    constexpr Index run = 256;
+    // Short sums in single precision, added up in double. A slice is a whole number of lanes.
+    constexpr Index run = 64 * CompactColumns::lanes;
     double total = 0;
     for (Index first = 0; first < matrix_.rows(); first += run) {
-      const Index end = std::min(first + run, matrix_.rows());
-      float part = 0;
-#pragma omp simd reduction(+ : part) simdlen(16)
-      for (Index row = first; row < end; ++row) part += product_[row] * product_[row];
-      total += part;
+      std::array<float, CompactColumns::lanes> sums{};
+      for (Index row = first; row < std::min(first + run, matrix_.rows());
+           row += CompactColumns::lanes) {
+        const float* const entries = &product_[row];
+#pragma omp simd
+        for (Index lane = 0; lane < CompactColumns::lanes; ++lane)
+          sums[lane] += entries[lane] * entries[lane];
+      }
+      for (const float part : sums) total += part;
     }
     for (std::size_t j = 0; j < x.size(); ++j) total += matrix_.headers[j].diagonal * x[j] * x[j];
     return total / 2 + arpdc::dot(linear_, x);

@@ -133,7 +133,8 @@ class Iterate {
   Vector shifted_;
   /// The sum over steps k of k times the change. The ergodic point follows from it and x.
   Vector timed_changes_;
-  double penalty_ = 0;
+  // Written at every step, so kept off the cache lines that workers read.
+  alignas(128) double penalty_ = 0;
   double dual_step_ = 0;
   double pending_ = 0;
   Index steps_ = 0;

@@ -91,7 +91,7 @@ void SweepOrder::reschedule(const Iterate& iterate) {
   }
   // Slopes change with the multipliers too, even while x stands still.
   const double typical = moves / std::max(movers, 1.0) + iterate.dual_move();
-  if (!(typical > 0)) return;
+  if (!(typical > 0 && typical < infinity)) return;
   const double hold_unit = 1 / (hold_per_epoch * std::sqrt(typical));
   // Early slopes say little of later ones, and resting blocks should stay a fair share of the work.
   const double patience = 0.5 * static_cast<double>(epoch_ - 1);
@@ -113,7 +113,7 @@ void SweepOrder::reschedule(const Iterate& iterate) {
     }
     // Rounding at random keeps blocks from falling due together.
     countdowns_[id] = waits_[id] =
-        static_cast<std::uint8_t>(std::max(wait, 1.0) + random.uniform());
+        static_cast<std::uint8_t>(std::max(1.0, wait) + random.uniform());
   }
 }
 

@@ -99,7 +99,14 @@ class TunedLoop {
     const double estimate = run_.judge.estimate(point_) * caution_;
     run_.recorder.set_error(estimate);
     forecast_.observe(engine_.work(), estimate);
-    if (run_.plan.gradient == Gradient::cached || run_.model.smooth->work() == 0.0) record();
+    // Without a cache the objective costs a pass over the data, and a sliced one would be drawn
+    // out of its owners' cores.
+    const bool cheap = run_.plan.gradient == Gradient::cached || run_.model.smooth->work() == 0.0;
+    const double spacing = engine_.accuracy() > 0 ? 0.1 * engine_.work() : 0;
+    if (cheap && row_.due(engine_.work(), spacing)) {
+      row_.done(engine_.work());
+      record();
+    }
     if (estimate <= run_.plan.tolerance) return run_.plan.tolerance > 0;
     if (estimate < engine_.accuracy()) engine_.make_exact();
     return false;
@@ -170,6 +177,7 @@ class TunedLoop {
   double caution_ = first_caution;
   Forecast forecast_;
   Pace glance_;
+  Pace row_;
   Pace check_;
 };
 

@@ -190,7 +190,8 @@ TEST(Columns, ProductsAgreeForEveryLayoutAndTeam) {
 }
 
 TEST(Columns, RefuseMalformedMatrices) {
-  const auto make = [](std::vector<Index> offsets, std::vector<Index> indices, Values values) {
+  const auto make = [](const std::vector<Index>& offsets, const std::vector<Index>& indices,
+                       const Values& values) {
     return [=] {
       Team alone;
       Columns::of(MatrixView::sparse(3, 2, Order::by_columns, offsets.data(), indices.data(),

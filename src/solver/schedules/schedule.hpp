@@ -7,6 +7,13 @@
 
 namespace arpdc {
 
+inline Upcoming upcoming(const Partition& blocks, BlockList order, Index position) {
+  const auto at = [&](Index ahead) {
+    return blocks[order[std::min(position + ahead, std::ssize(order) - 1)]].begin;
+  };
+  return {at(3), at(8)};
+}
+
 /// The master's tools, which every schedule works through.
 struct Stepper {
   Stepper(const Model& problem, const Plan& choices, Session& shared, Iterate& point)
@@ -30,17 +37,10 @@ struct Stepper {
     return step(block, gradient.data());
   }
 
-  Upcoming upcoming(BlockList order, Index position) const {
-    const auto at = [&](Index ahead) {
-      return plan.blocks[order[std::min(position + ahead, std::ssize(order) - 1)]].begin;
-    };
-    return {at(tune("SOON", 3)), at(tune("LATER", 8))};
-  }
-
   /// Algorithm 1 on part of an epoch.
   void own_steps(BlockList order, Index begin, Index end) {
     for (Index position = begin; position < end; ++position) {
-      const Upcoming next = upcoming(order, position);
+      const Upcoming next = upcoming(plan.blocks, order, position);
       iterate.prefetch(next);
       oracle->prefetch(next);
       own_step(plan.blocks[order[position]]);

@@ -35,6 +35,8 @@ class Channel {
       const ScopedTimer timer(waited);
       for (Backoff backoff; line.batch.load(std::memory_order_acquire) != batch;) backoff.pause();
     }
+    // Another core's line takes as long to fetch as several steps take.
+    prefetch_line(&lines_[(batch + 1) % lines_.size()]);
     return line.values.data();
   }
 
@@ -125,7 +127,7 @@ class SlicedSchedule final : public Schedule, Service {
     Iterate& iterate = stepper_.iterate;
     std::array<float, batch_size> changes{};
     for (Index i = 0; i < std::ssize(batch); ++i) {
-      const Upcoming next = stepper_.upcoming(job_.order, k * batch_size + i);
+      const Upcoming next = upcoming(blocks_, job_.order, k * batch_size + i);
       iterate.prefetch(next);
       oracle_.prefetch_slice(0, next);
       const Index j = batch[i];
@@ -161,7 +163,7 @@ class SlicedSchedule final : public Schedule, Service {
     const BlockList batch = job.batch(k);
     std::array<float, batch_size> partials{};
     for (Index i = 0; i < std::ssize(batch); ++i) {
-      oracle_.prefetch_slice(slice, stepper_.upcoming(job.order, k * batch_size + i));
+      oracle_.prefetch_slice(slice, upcoming(blocks_, job.order, k * batch_size + i));
       partials[i] = static_cast<float>(oracle_.partial(slice, batch[i]));
     }
     Channel& channel = owners_[slice - 1].partials;
@@ -175,7 +177,7 @@ class SlicedSchedule final : public Schedule, Service {
     const float* changes = changes_.await(job.first_batch + k, waited);
     for (Index i = 0; i < std::ssize(batch); ++i) {
       if (changes[i] == 0) continue;
-      if (i == batch_size - 1 && k % 4 == 0) {
+      if (i == batch_size - 1 && k % 8 == 0) {
         // The slice now stands where the master stood, so this is the part that it should have had.
         const double error =
             oracle_.partial(slice, batch[i]) - owner.partials.values(job.first_batch + k)[i];
@@ -186,13 +188,14 @@ class SlicedSchedule final : public Schedule, Service {
   }
 
   Stepper& stepper_;
+  const Partition blocks_ = stepper_.plan.blocks;  // a copy, away from all that the master writes
   SlicedOracle& oracle_;
   std::vector<SliceOwner> owners_;
   Channel changes_;
   Job job_;  // the master writes it only while every worker has finished the last
   std::atomic<Index> jobs_posted_{0};
 
-  alignas(128) Index allowed_lag_ = tune("LAG", longest_lag);
+  alignas(128) Index allowed_lag_ = longest_lag;
   Index lag_ = 0;
   double elapsed_ = 0;
   double waited_ = 0;
