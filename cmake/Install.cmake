@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 
 install(TARGETS arpdc EXPORT arpdcTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/arpdc TYPE INCLUDE)
-install(FILES README.md TYPE DOC OPTIONAL)
+install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 if(TARGET arpdc_command)
   # Libraries that came from modules are then found without the modules.

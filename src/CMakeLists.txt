@@ -27,3 +27,5 @@ target_link_libraries(arpdc PUBLIC Eigen3::Eigen PRIVATE OpenMP::OpenMP_CXX TBB:
 add_library(arpdc_internal INTERFACE)
 target_include_directories(arpdc_internal INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(arpdc_internal INTERFACE arpdc OpenMP::OpenMP_CXX TBB::tbb fmt::fmt)
+# Packing scattered entries into vectors costs these loops more than it saves.
+set_source_files_properties(kernels/kernels.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)

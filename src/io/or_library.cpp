@@ -18,6 +18,7 @@ std::vector<double> numbers_on(const Input& input, const Lines& lines, std::size
   split_words(lines.text(), words);
   if (words.size() != count) input.fail(lines.number(), fmt::format("expected {}", expected));
   std::vector<double> numbers;
+  numbers.reserve(count);
   for (const std::string_view word : words) numbers.push_back(finite_at(input, lines, word));
   return numbers;
 }

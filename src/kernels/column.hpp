@@ -39,6 +39,7 @@ struct Column {
 
   /// The product with x + scale y.
   double dot_sum(const double* x, double scale, const double* y) const {
+    if (size == 1) return values[0] * (x[row(0)] + scale * y[row(0)]);
     if (indices == nullptr && size >= short_size) {
       return kernels().dot_sum(size, values, x + first, scale, y + first);
     }
@@ -62,6 +63,7 @@ struct Column {
       kernels().add_twice(size, values, x_scale, x + first, y_scale, y + first);
       return;
     }
+#pragma GCC unroll 1
     for (Index k = 0; k < size; ++k) {
       x[row(k)] += x_scale * values[k];
       y[row(k)] += y_scale * values[k];
@@ -79,11 +81,11 @@ inline void prefetch_line(const void* address) {
 /// Asks for the start of an array; the hardware follows on from there.
 template <class T>
 void prefetch_start(const T* array, Index size) {
-  if (size == 0) return;
+  // A fixed count has no branch to mispredict, and asking twice for a line costs little.
   constexpr Index per_line = 64 / sizeof(T);
-  const Index last = std::min(size, 16 * per_line) - 1;
-  for (Index k = 0; k < last; k += per_line) prefetch_line(array + k);
-  prefetch_line(array + last);
+  const Index last = std::max<Index>(size - 1, 0);
+#pragma GCC unroll 8
+  for (Index k = 0; k < 8; ++k) prefetch_line(array + std::min(k * per_line, last));
 }
 
 /// Two of the variables that come next. Finding a column is one wait for memory and reading it is

@@ -40,9 +40,26 @@ double sparse_dot(Index n, const std::int32_t* at, const double* a, const double
   return sum_of<double>(n, [=](Index k) { return a[k] * x[at[k]]; });
 }
 
+/// x[at[k]] += term(k), for distinct places. A group is loaded whole before any of it is stored, so
+/// that no load waits to learn whether an earlier store goes to the same place.
+template <class Place, class Real, class Term>
+void scatter(Index n, const Place* at, Real* x, Term term) {
+  constexpr int group = 8;
+  Index k = 0;
+  for (; k + group <= n; k += group) {
+    Place places[group];
+    Real sums[group];
+    for (int lane = 0; lane < group; ++lane) {
+      places[lane] = at[k + lane];
+      sums[lane] = x[places[lane]] + term(k + lane);
+    }
+    for (int lane = 0; lane < group; ++lane) x[places[lane]] = sums[lane];
+  }
+  for (; k < n; ++k) x[at[k]] += term(k);
+}
+
 void sparse_add(Index n, const std::int32_t* at, const double* a, double scale, double* x) {
-#pragma GCC unroll 4
-  for (Index k = 0; k < n; ++k) x[at[k]] += scale * a[k];
+  scatter(n, at, x, [=](Index k) { return scale * a[k]; });
 }
 
 float narrow_dot(Index n, const std::uint32_t* at, const float* a, const float* x) {
@@ -51,13 +68,8 @@ float narrow_dot(Index n, const std::uint32_t* at, const float* a, const float* 
 }
 
 void narrow_add(Index n, const std::uint32_t* at, const float* a, float scale, float* x) {
-  if (a == nullptr) {
-#pragma GCC unroll 4
-    for (Index k = 0; k < n; ++k) x[at[k]] += scale;
-  } else {
-#pragma GCC unroll 4
-    for (Index k = 0; k < n; ++k) x[at[k]] += scale * a[k];
-  }
+  if (a == nullptr) return scatter(n, at, x, [=](Index) { return scale; });
+  scatter(n, at, x, [=](Index k) { return scale * a[k]; });
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ class Iterate {
 
   /// One iteration of the paper on one block, given f's gradient there. Writes how x changed, and
   /// returns whether it did.
-  bool step(Block block, const double* gradient, double* change) {
+  [[gnu::always_inline]] bool step(Block block, const double* gradient, double* change) {
     const bool moved = propose(block, gradient, change, [](double own_step) { return own_step; });
     if (moved) commit(block, change);
     advance();
@@ -42,7 +42,8 @@ class Iterate {
 
   /// Moves the block of x; `step_of` maps a variable's own step length to the one to take.
   template <class StepOf>
-  bool propose(Block block, const double* gradient, double* change, StepOf step_of) {
+  [[gnu::always_inline]] bool propose(Block block, const double* gradient, double* change,
+                                      StepOf step_of) {
     const double lag = -(dual_step_ * pending_ + penalty_);
     for (Index k = 0; k < block.size; ++k) {
       const Index j = block.begin + k;
@@ -69,7 +70,7 @@ class Iterate {
     return moved;
   }
 
-  void commit(Block block, const double* change) {
+  [[gnu::always_inline]] void commit(Block block, const double* change) {
     for (Index k = 0; k < block.size; ++k) {
       if (change[k] == 0) continue;
       const Index j = block.begin + k;
@@ -87,7 +88,7 @@ class Iterate {
   void prefetch(Upcoming next) const {
     prefetch_line(&variables_[next.soon]);
     prefetch_line(&x_[next.soon]);
-    matrix_.prefetch(next);
+    if (matrix_.rows() >= Column::short_size) matrix_.prefetch(next);
   }
 
   VectorView x() const { return x_; }

@@ -8,8 +8,9 @@ namespace {
 /// A resting block waits one epoch for each such share of a typical move by which it is held.
 constexpr double hold_per_epoch = 0.7;
 /// A moving block of average cost and gain waits this long, which rounds to every epoch.
-constexpr double moving_wait = 0.7;
+constexpr float moving_wait = 0.7F;
 constexpr double longest_moving_wait = 8;
+constexpr Index longest_run = 8;
 constexpr double longest_wait = 250;
 
 }  // namespace
@@ -19,7 +20,9 @@ SweepOrder::SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed)
       seed_(seed),
       blocks_(plan.blocks.count()),
       due_(blocks_.size()),
+      runs_(blocks_.size()),
       records_(blocks_.size()),
+      moves_(blocks_.size()),
       waits_(blocks_.size(), 1),
       countdowns_(blocks_.size(), 1) {
   if (!plan.focus) return;
@@ -51,16 +54,34 @@ void SweepOrder::draw(Index epoch) {
   }
   for (std::uint8_t& countdown : countdowns_) countdown -= soonest;
   due_.resize(size);
-  blocks_.resize(size);
+  shuffle(random);
   double cost = 0;
-  for (Index k = 0; k < size; ++k) {
-    const Index place = random.below(k + 1);
-    blocks_[k] = blocks_[place];
-    blocks_[place] = due_[k];
-    countdowns_[due_[k]] = 1;
-    cost += records_[due_[k]].cost;
+  for (const std::int32_t id : due_) {
+    countdowns_[id] = 1;
+    cost += records_[id].cost;
   }
   work_ = cost * plan_.step_work + 2 * static_cast<double>(count);
+}
+
+/// With Plan::focus it shuffles runs of neighbours, which lie together in memory, and turns each
+/// run round at random.
+void SweepOrder::shuffle(Random& random) {
+  const Index size = std::ssize(due_);
+  const Index run = std::clamp<Index>(plan_.focus ? size / 256 : 1, 1, longest_run);
+  runs_.resize((size + run - 1) / run);
+  for (Index k = 0; k < std::ssize(runs_); ++k) {
+    const Index place = random.below(k + 1);
+    runs_[k] = runs_[place];
+    runs_[place] = static_cast<std::int32_t>(k * run);
+  }
+  blocks_.resize(size);
+  auto next = blocks_.begin();
+  for (const Index first : runs_) {
+    const auto begin = due_.begin() + first;
+    const auto end = due_.begin() + std::min(first + run, size);
+    next = run > 1 && random.below(2) == 0 ? std::reverse_copy(begin, end, next)
+                                           : std::copy(begin, end, next);
+  }
 }
 
 double SweepOrder::hold(const Iterate& iterate, Index id) const {
@@ -77,17 +98,18 @@ double SweepOrder::hold(const Iterate& iterate, Index id) const {
 void SweepOrder::reschedule(const Iterate& iterate) {
   for (const std::int32_t id : due_) {
     const Block block = plan_.blocks[id];
-    records_[id].move = 0;
+    double move = 0;
     for (Index j = block.begin; j < block.begin + block.size; ++j) {
-      records_[id].move += square(iterate.variable(j).change / iterate.variable(j).root_step);
+      move += square(iterate.variable(j).change) / iterate.variable(j).step;
     }
+    moves_[id] = move;
   }
   double moves = 0;
   double movers = 0;
 #pragma omp simd reduction(+ : moves, movers)
   for (std::size_t id = 0; id < records_.size(); ++id) {
-    moves += records_[id].move;
-    movers += records_[id].move > 0 ? 1 : 0;
+    moves += moves_[id];
+    movers += moves_[id] > 0 ? 1.0 : 0.0;
   }
   // Slopes change with the multipliers too, even while x stands still.
   const double typical = moves / std::max(movers, 1.0) + iterate.dual_move();
@@ -99,21 +121,21 @@ void SweepOrder::reschedule(const Iterate& iterate) {
       std::clamp(8 * static_cast<double>(records_.size()) / (movers + 1), 32.0, longest_wait);
 
   Random random(~seed_, epoch_);
+  const double gain_unit = 1 / typical;
+  const auto longest_moving = static_cast<float>(plan_.focus ? longest_moving_wait : 1);
   for (const std::int32_t id : due_) {
     Record& record = records_[id];
-    const double waited = waits_[id];
-    record.gain = static_cast<float>((record.gain + record.move / (typical * waited)) / 2);
-    const double held = record.move == 0 ? hold(iterate, id) : 0;
-    double wait = 1;
-    if (held > 0) {
-      wait = std::min({held * hold_unit, 2 * waited + patience, longest});
-    } else if (plan_.focus) {
-      wait = std::min({moving_wait * std::sqrt(record.cost / (record.gain + 1e-20F)), 2 * waited,
-                       longest_moving_wait});
-    }
+    const float waited = waits_[id];
+    record.gain = (record.gain + static_cast<float>(moves_[id] * gain_unit) / waited) / 2;
+    const double held = moves_[id] == 0 ? hold(iterate, id) : 0;
+    const auto resting =
+        static_cast<float>(std::min({held * hold_unit, 2 * waited + patience, longest}));
+    const float moving = std::min({moving_wait * std::sqrt(record.cost / (record.gain + 1e-20F)),
+                                   2 * waited, longest_moving});
+    const float wait = held > 0 ? resting : moving;
     // Rounding at random keeps blocks from falling due together.
     countdowns_[id] = waits_[id] =
-        static_cast<std::uint8_t>(std::max(1.0, wait) + random.uniform());
+        static_cast<std::uint8_t>(std::max(1.0F, wait) + random.uniform());
   }
 }
 

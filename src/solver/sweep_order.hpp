@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "kernels/random.hpp"
 #include "solver/iterate.hpp"
 
 namespace arpdc {
@@ -33,11 +34,11 @@ class SweepOrder {
 
  private:
   struct Record {
-    double move = 0;  // squared, in the metric P, at the last visit
-    float gain = 0;   // smoothed squared moves for each epoch waited, relative to a typical one
-    float cost = 1;   // relative to the average block
+    float gain = 0;  // smoothed squared moves for each epoch waited, relative to a typical one
+    float cost = 1;  // relative to the average block
   };
 
+  void shuffle(Random& random);
   /// The least distance of the block's slopes from moving it, in the metric P.
   double hold(const Iterate& iterate, Index id) const;
 
@@ -47,7 +48,9 @@ class SweepOrder {
   double work_ = 0;
   std::vector<std::int32_t> blocks_;
   std::vector<std::int32_t> due_;  // the same blocks in increasing order
+  std::vector<std::int32_t> runs_;
   std::vector<Record> records_;
+  Vector moves_;  // squared, in the metric P, at the last visit
   std::vector<std::uint8_t> waits_;
   std::vector<std::uint8_t> countdowns_;
 };

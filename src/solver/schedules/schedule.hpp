@@ -25,14 +25,14 @@ struct Stepper {
         change(plan.blocks.largest()) {}
 
   /// The block step with a given gradient, keeping the master's cache in step with x.
-  bool step(Block block, const double* given_gradient) {
+  [[gnu::always_inline]] bool step(Block block, const double* given_gradient) {
     const bool moved = iterate.step(block, given_gradient, change.data());
     if (moved) oracle->update(block, change.data());
     return moved;
   }
 
   /// The block step with the master's own, fresh gradient.
-  bool own_step(Block block) {
+  [[gnu::always_inline]] bool own_step(Block block) {
     oracle->gradient(block, iterate.x(), gradient.data());
     return step(block, gradient.data());
   }
@@ -43,7 +43,9 @@ struct Stepper {
       const Upcoming next = upcoming(plan.blocks, order, position);
       iterate.prefetch(next);
       oracle->prefetch(next);
-      own_step(plan.blocks[order[position]]);
+      // The same step either way, but the compiler removes its loops when it knows the size.
+      plan.blocks.largest() == 1 ? own_step({order[position], 1})
+                                 : own_step(plan.blocks[order[position]]);
     }
     delays[0] += end - begin;
   }
