@@ -77,11 +77,13 @@ def basis_pursuit(session: Session) -> Iterator[Line]:
         yield Line(instance.name, ours, rivals, 3)
 
 
-def _direct(session: Session, instance: Instance, accuracy: float | None = None) -> list[Series]:
-    """Async on two threads and serial, both as in the paper and with direct gradients."""
+def _direct(
+    session: Session, instance: Instance, preset: str, accuracy: float | None = None
+) -> list[Series]:
+    """Async on two threads and serial, both with direct gradients."""
     contenders = []
     for method, threads in (("async", 2), ("serial", 1)):
-        flags = ["--preset", "paper", "--gradient", "direct", "--method", method]
+        flags = ["--preset", preset, "--gradient", "direct", "--method", method]
         contender = session.ours(instance, [*flags, "--threads", threads], accuracy)
         contenders.append(replace(contender, name=f"arpdc {method}"))
     return session.race(instance, *contenders)
@@ -89,7 +91,7 @@ def _direct(session: Session, instance: Instance, accuracy: float | None = None)
 
 def async_svm(session: Session) -> Iterator[Line]:
     instance = session.instances.svm("reuters-tfidf")
-    parallel, serial = _direct(session, instance, DIRECT_SVM_ACCURACY)
+    parallel, serial = _direct(session, instance, "paper", DIRECT_SVM_ACCURACY)
     work = f"Async on 2 threads, paper preset, direct gradients, {instance.name}"
     yield Line(f"{work}, to {DIRECT_SVM_ACCURACY:g}", parallel, [serial], 1.8)
     yield Line(f"{work}, time per epoch", parallel.per_epoch(), [serial.per_epoch()], 1.7)
@@ -97,9 +99,10 @@ def async_svm(session: Session) -> Iterator[Line]:
 
 def async_ncqp(session: Session) -> Iterator[Line]:
     instance = session.instances.ncqp(10_000)
-    parallel, serial = _direct(session, instance)
-    work = f"Async on 2 threads, paper preset, direct gradients, {instance.name}"
-    yield Line(work, parallel, [serial], 1.8)
+    for preset, title in (("paper", "paper"), ("auto", "default")):
+        parallel, serial = _direct(session, instance, preset)
+        work = f"Async on 2 threads, {title} preset, direct gradients, {instance.name}"
+        yield Line(work, parallel, [serial], 1.8)
 
 
 def _two_threads(session: Session, instance: Instance, target: float, effort: int) -> Line:

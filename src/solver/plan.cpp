@@ -6,7 +6,7 @@ namespace arpdc {
 namespace {
 
 /// A gradient that takes less than this is not worth a message of its own.
-constexpr double message_work = 50'000;
+constexpr double message_work = 150'000;
 /// Beyond this a dense Q lies outside the caches, and more threads bring more bandwidth.
 constexpr double least_async_entries = 1.6e7;
 /// One thread with a working set reads a quarter as much memory as direct gradients do.
@@ -83,7 +83,7 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
   const double overhead = variable_overhead * static_cast<double>(model.variables());
   const std::optional<double> smooth_work = model.smooth->work();
   const bool direct = gradient == Gradient::direct;
-  const double pass_work = smooth_work.value_or(count * message_work / 10);
+  const double pass_work = smooth_work.value_or(count * message_work / 30);
   const bool whole_pass = direct && smooth_work && model.smooth->direct_is_blockwise();
   const double gradient_work = whole_pass ? pass_work : pass_work / count;
   step_work = gradient_work + (pass_work + 2 * coupling + overhead) / count;

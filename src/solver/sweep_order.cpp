@@ -7,8 +7,8 @@ namespace {
 
 /// A resting block waits one epoch for each such share of a typical move by which it is held.
 constexpr double hold_per_epoch = 0.7;
-/// A moving block of average cost and gain waits this long, which rounds to every epoch.
-constexpr float moving_wait = 0.7F;
+/// A moving block of average cost and gain waits this long, which means not at all.
+constexpr float moving_wait = 0.9F;
 constexpr double longest_moving_wait = 8;
 constexpr Index longest_run = 8;
 constexpr double longest_wait = 250;
