@@ -21,11 +21,16 @@ def make_line(arpdc):
 
 
 @pytest.fixture(scope="session")
-def make(make_line):
+def environment():
+    # Importing scikit-learn, as other tests do, sets KMP_ variables.
+    ignored = ("MAKE", "OMP_", "GOMP_", "KMP_")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(ignored)}
+    return kept | {"no_proxy": "127.0.0.1"}
+
+
+@pytest.fixture(scope="session")
+def make(make_line, environment):
     def run(*words, succeeds=True):
-        ignored = ("MAKE", "OMP_", "GOMP_")
-        environment = {k: v for k, v in os.environ.items() if not k.startswith(ignored)}
-        environment["no_proxy"] = "127.0.0.1"
         done = subprocess.run(make_line(*words), capture_output=True, text=True, env=environment)
         assert (done.returncode == 0) == succeeds, done.stderr
         return done

@@ -99,7 +99,9 @@ def test_simulated_delays_grow_with_the_threads(results):
 
 
 @unsanitized
-def test_an_interrupted_sweep_continues_and_keeps_names_as_text(make, make_line, tmp_path):
+def test_an_interrupted_sweep_continues_and_keeps_names_as_text(
+    make, make_line, environment, tmp_path
+):
     data = write_libsvm(tmp_path / "<b>$x$&'s")
     folder = tmp_path / "results"
     crowd = len(os.sched_getaffinity(0)) + 1
@@ -109,7 +111,6 @@ def test_an_interrupted_sweep_continues_and_keeps_names_as_text(make, make_line,
     def finished():
         return {path: path.stat().st_mtime_ns for path in folder.glob("runs/*/*-serial-*.h5")}
 
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(("MAKE", "OMP_"))}
     with subprocess.Popen(
         make_line(*words),
         start_new_session=True,
