@@ -5,8 +5,10 @@
 #include <numeric>
 #include <thread>
 
+#include "model/composed.hpp"
 #include "problems/generate.hpp"
 #include "samples.hpp"
+#include "solver/solve.hpp"
 
 namespace arpdc {
 namespace {
@@ -158,7 +160,7 @@ TEST_F(ThreadsTest, TheDefaultBacksOffWhenDelayDoesHarm) {
   EXPECT_THAT(result.notes, testing::Contains(testing::HasSubstr("delay did harm")));
 }
 
-TEST(SlicedThreads, AnyNumberTrainsTheSameSvm) {
+TEST(SlicedThreads, TwoTrainTheSameSvmAsOne) {
   const SvmData data = generate_svm({3000, 20'000, 1'100'000, 0.02}, 1);
   const double expected = solve(data.problem(), {.threads = 1}).runs[0].objective;
   const SvmResult shared = solve(data.problem(), {.threads = 2});
@@ -169,6 +171,39 @@ TEST(SlicedThreads, AnyNumberTrainsTheSameSvm) {
   EXPECT_EQ(run.method, Method::async);
   EXPECT_GT(run.thread_gradients[1], 0);
   EXPECT_GT(run.delay_histogram.size(), 14);
+}
+
+TEST(SlicedThreads, FiveSlicesReachTheOptimumOfOne) {
+  const SvmData data = generate_svm({3000, 20'000, 1'100'000, 0.02}, 1);
+  const Options defaults{.tolerance = 1e-4, .finish = false};
+  // min |Mx|^2 / 2 - y'x over a box, on a team that may be larger than the machine.
+  const auto solve_on = [&](int threads) {
+    Result result;
+    Session::run({.method = Method::async, .threads = threads}, 0, [&](Session& crowded) {
+      Session session = crowded.aside(defaults);
+      Team& team = session.team;
+      const SharedColumns columns = Columns::of_transposed(data.problem().samples, "M", team);
+      const auto compact = CompactColumns::make(*columns, threads, team);
+      ASSERT_EQ(compact->slices(), threads);
+      Vector linear = to_vector(data.problem().labels);
+      for (double& entry : linear) entry = -entry;
+      const Index count = columns->count();
+      const Model model{
+          make_composed({columns, Loss::squared, {}, 1, std::move(linear), compact}),
+          {std::vector<Piece>(count, {-1, 1}), {}},
+          Columns::owning({1, count, Order::by_columns, Buffer<double>(count, 1.0), {}, {}}, "A",
+                          team),
+          {0.0}};
+      result = solve_model(model, {.penalty = 0.02, .shrinking = true}, session, {});
+    });
+    return result;
+  };
+  const Result one = solve_on(1);
+  const Result five = solve_on(5);
+  ASSERT_EQ(five.status, Status::optimal);
+  EXPECT_NEAR(five.objective, one.objective, -1e-4 * one.objective);
+  EXPECT_THAT(five.thread_gradients,
+              testing::AllOf(testing::SizeIs(5), testing::Each(testing::Gt(0))));
 }
 
 class VirtualTimeTest : public testing::Test {
