@@ -1,6 +1,6 @@
 # Compiles each target's sources in a few large groups. Most of a file's time goes on the standard
-# library's headers, so this makes clang-tidy and the sanitizer builds several times quicker. The
-# test stage still compiles each file alone. Use: -DCMAKE_PROJECT_arpdc_INCLUDE=.ci/unity.cmake
+# library's headers, so this makes builds and clang-tidy several times quicker.
+# Use: -DCMAKE_PROJECT_arpdc_INCLUDE=.ci/unity.cmake
 #
 # Files whose anonymous namespaces would clash are kept apart. If a clash slips through, it shows
 # as a redefinition or an ambiguous name: rename one of the two.
