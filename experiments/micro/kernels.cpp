@@ -87,8 +87,9 @@ void dense_add_twice(benchmark::State& state) {
   });
 }
 void widening_add(benchmark::State& state) {
-  dense<float>(
-      state, [](auto& path, auto* a, auto* x, auto*) { path.widening_add(column_size, a, 2, x); });
+  dense<float>(state, [](auto& path, auto* a, auto* x, auto*) {
+    path.widening_add(column_size, a, a + column_size, 2, x);
+  });
 }
 void sparse_dot(benchmark::State& state) {
   sparse<std::int32_t, double>(state, [](auto& path, auto* at, auto* a, auto* x) {

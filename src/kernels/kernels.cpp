@@ -26,8 +26,11 @@ double dot_sum(Index n, const double* a, const double* x, double scale, const do
   return sum_of<double>(n, [=](Index k) { return a[k] * (x[k] + scale * y[k]); });
 }
 
-template <class Real>
-void add(Index n, const Real* a, double scale, double* x) {
+void add(Index n, const double* a, double scale, double* x) {
+  for (Index k = 0; k < n; ++k) x[k] += scale * a[k];
+}
+
+void widening_add(Index n, const float* a, const float* /*next*/, double scale, double* x) {
   for (Index k = 0; k < n; ++k) x[k] += scale * a[k];
 }
 
@@ -75,8 +78,8 @@ void narrow_add(Index n, const std::uint32_t* at, const float* a, float scale, f
 }  // namespace
 
 const Kernels& scalar_kernels() {
-  static const Kernels table{"scalar",   dot,        dot_sum,    add<double>, add_twice,
-                             add<float>, sparse_dot, sparse_add, narrow_dot,  narrow_add};
+  static const Kernels table{"scalar",     dot,        dot_sum,    add,        add_twice,
+                             widening_add, sparse_dot, sparse_add, narrow_dot, narrow_add};
   return table;
 }
 

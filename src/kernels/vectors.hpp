@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <vector>
@@ -28,8 +29,15 @@ inline double largest_magnitude(VectorView a) {
 }
 
 inline double sum(VectorView a) {
+  // Running sums side by side hide the latency of an addition.
+  std::array<double, 8> sums{};
+  std::size_t k = 0;
+  for (; k + sums.size() <= a.size(); k += sums.size()) {
+    for (std::size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += a[k + lane];
+  }
   double total = 0;
-  for (const double value : a) total += value;
+  for (const double part : sums) total += part;
+  for (; k < a.size(); ++k) total += a[k];
   return total;
 }
 

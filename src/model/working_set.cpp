@@ -16,7 +16,7 @@ class WorkingSetOracle final : public Oracle {
         drift_(linear.size()),
         places_(linear.size(), outside),
         moved_(size_),
-        increments_(size_),
+        increments_(size_, 0.0),
         copy_(size_ * size_) {
     members_.reserve(size_);
   }
@@ -41,8 +41,8 @@ class WorkingSetOracle final : public Oracle {
         quadratic_[j].add(step, anchor_.data());
         ++misses_;
       } else {
-        const Index count = std::ssize(members_);
-        kernels().widening_add(count, &copy_[places_[j] * count], step, increments_.data());
+        kernels().widening_add(std::ssize(members_), copy_of(j), upcoming_, step,
+                               increments_.data());
         drift_[j] += step;
       }
       moved_[j] = 1;
@@ -67,14 +67,16 @@ class WorkingSetOracle final : public Oracle {
   }
 
   void prefetch(Upcoming next) const override {
-    if (const std::int32_t place = places_[next.soon]; place != outside) {
-      prefetch_start(&copy_[place * members_.size()], std::ssize(members_));
+    if (places_[next.soon] != outside) {
+      upcoming_ = copy_of(next.soon);
     } else {
       quadratic_.prefetch(next);
     }
   }
 
  private:
+  const float* copy_of(Index j) const { return &copy_[places_[j] * members_.size()]; }
+
   void forget_drift() {
     std::fill(drift_.begin(), drift_.end(), 0.0);
     std::fill(increments_.begin(), increments_.end(), 0.0);
@@ -113,8 +115,9 @@ class WorkingSetOracle final : public Oracle {
   std::vector<std::int32_t> places_;
   std::vector<std::int32_t> members_;
   std::vector<std::uint8_t> moved_;
-  Vector increments_;  // Q drift, for the members
+  Buffer<double> increments_;  // Q drift, for the members
   Buffer<float> copy_;
+  mutable const float* upcoming_ = copy_.data();  // what the next update prefetches
   Index updates_ = 0;
   Index misses_ = 0;
 };

@@ -96,21 +96,20 @@ double SweepOrder::hold(const Iterate& iterate, Index id) const {
 }
 
 void SweepOrder::reschedule(const Iterate& iterate) {
-  for (const std::int32_t id : due_) {
+  const Index last = std::ssize(due_) - 1;
+  for (Index k = 0; k <= last; ++k) {
+    prefetch_line(&iterate.variable(plan_.blocks[due_[std::min(k + 16, last)]].begin));
+    const std::int32_t id = due_[k];
     const Block block = plan_.blocks[id];
     double move = 0;
     for (Index j = block.begin; j < block.begin + block.size; ++j) {
       move += square(iterate.variable(j).change) / iterate.variable(j).step;
     }
+    movers_ += static_cast<Index>(move > 0) - static_cast<Index>(moves_[id] > 0);
     moves_[id] = move;
   }
-  double moves = 0;
-  double movers = 0;
-#pragma omp simd reduction(+ : moves, movers)
-  for (std::size_t id = 0; id < records_.size(); ++id) {
-    moves += moves_[id];
-    movers += moves_[id] > 0 ? 1.0 : 0.0;
-  }
+  const double moves = sum(moves_);
+  const auto movers = static_cast<double>(movers_);
   // Slopes change with the multipliers too, even while x stands still.
   const double typical = moves / std::max(movers, 1.0) + iterate.dual_move();
   if (!(typical > 0 && typical < infinity)) return;

@@ -50,7 +50,8 @@ class SweepOrder {
   std::vector<std::int32_t> due_;  // the same blocks in increasing order
   std::vector<std::int32_t> runs_;
   std::vector<Record> records_;
-  Vector moves_;  // squared, in the metric P, at the last visit
+  Vector moves_;      // squared, in the metric P, at the last visit
+  Index movers_ = 0;  // how many of those are positive
   std::vector<std::uint8_t> waits_;
   std::vector<std::uint8_t> countdowns_;
 };
