@@ -4,6 +4,8 @@
 
 #include <immintrin.h>
 
+#include <algorithm>
+
 // Only these functions are compiled for AVX2, so the library still runs on a CPU without it.
 #define ARPDC_AVX2 __attribute__((target("avx2,fma")))
 
@@ -13,6 +15,14 @@ namespace {
 ARPDC_AVX2 double total(__m256d lanes) { return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]); }
 
 ARPDC_AVX2 __m256d load(const double* from) { return _mm256_loadu_pd(from); }
+
+/// Asks for the 16 entries that lie some way ahead of entry k, or for the last ones. The hardware's
+/// prefetcher stops at the end of each page.
+[[gnu::always_inline]] inline void look_ahead(Index n, const double* a, Index k) {
+  const double* const ahead = a + std::min(k + 256, n - 16);
+  __builtin_prefetch(ahead);
+  __builtin_prefetch(ahead + 8);
+}
 
 /// a'x, or a'(x + scale y) when Summed.
 template <bool Summed>
@@ -25,6 +35,7 @@ ARPDC_AVX2 double dense_dot(Index n, const double* a, const double* x, double sc
   __m256d sums[4] = {};
   Index k = 0;
   for (; k + 16 <= n; k += 16) {
+    look_ahead(n, a, k);
     for (Index lane = 0; lane < 4; ++lane) {
       sums[lane] = _mm256_fmadd_pd(load(a + k + 4 * lane), other(k + 4 * lane), sums[lane]);
     }
@@ -40,8 +51,15 @@ ARPDC_AVX2 double dot(Index n, const double* a, const double* x) {
 }
 
 ARPDC_AVX2 void add(Index n, const double* a, double scale, double* x) {
-#pragma omp simd
-  for (Index k = 0; k < n; ++k) x[k] = __builtin_fma(scale, a[k], x[k]);
+  const __m256d factor = _mm256_set1_pd(scale);
+  Index k = 0;
+  for (; k + 16 <= n; k += 16) {
+    look_ahead(n, a, k);
+    for (Index at = k; at < k + 16; at += 4) {
+      _mm256_storeu_pd(x + at, _mm256_fmadd_pd(factor, load(a + at), load(x + at)));
+    }
+  }
+  for (; k < n; ++k) x[k] = __builtin_fma(scale, a[k], x[k]);
 }
 
 // A column is about a page long, too short for the hardware's prefetcher to get ahead.
