@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <functional>
+#include <numeric>
 
 #include "kernels/random.hpp"
 
@@ -51,6 +52,69 @@ double top_eigenvalue(Block block, VectorView scales, const BlockProduct& multip
   }
 }
 
+/// A BlockProduct with M'M for a sparse M. It works on a copy of the block that fits in the cache:
+/// the rows that its columns share are numbered from 0, and the others are folded into a diagonal.
+class SparseGram {
+ public:
+  explicit SparseGram(const Columns& matrix) : matrix_(matrix), places_(matrix.rows(), unseen) {}
+
+  void operator()(Block block, VectorView x, std::span<double> product) {
+    if (block.begin != copied_) copy(block);
+    std::fill(image_.begin(), image_.end(), 0.0);
+    for (Index k = 0; k < block.size; ++k) shared(k).add(x[k], image_.data());
+    for (Index k = 0; k < block.size; ++k) {
+      product[k] = diagonal_[k] * x[k] + shared(k).dot(image_.data());
+    }
+  }
+
+ private:
+  static constexpr std::int32_t unseen = -2;
+  static constexpr std::int32_t seen_once = -1;
+
+  Column shared(Index k) const {
+    return {values_.data() + starts_[k], indices_.data() + starts_[k], starts_[k + 1] - starts_[k]};
+  }
+
+  void copy(Block block) {
+    const auto each_entry = [&](auto visit) {
+      for (Index k = 0; k < block.size; ++k) {
+        const Column column = matrix_[block.begin + k];
+        for (Index e = 0; e < column.size; ++e) visit(k, places_[column.row(e)], column.values[e]);
+      }
+    };
+    std::int32_t rows = 0;
+    each_entry([&](Index, std::int32_t& place, double) {
+      if (place < 0) place = place == unseen ? seen_once : rows++;
+    });
+    copied_ = block.begin;
+    image_.resize(rows);
+    diagonal_.assign(block.size, 0);
+    starts_.assign(block.size + 1, 0);
+    values_.clear();
+    indices_.clear();
+    each_entry([&](Index k, std::int32_t place, double value) {
+      if (place == seen_once) {
+        diagonal_[k] += value * value;
+      } else {
+        values_.push_back(value);
+        indices_.push_back(place);
+        ++starts_[k + 1];
+      }
+    });
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    each_entry([](Index, std::int32_t& place, double) { place = unseen; });
+  }
+
+  const Columns& matrix_;
+  Buffer<std::int32_t> places_;  // of each row of M in the copy
+  Index copied_ = -1;            // the first column of the block in the copy
+  std::vector<Index> starts_;
+  std::vector<std::int32_t> indices_;
+  Vector values_;
+  Vector diagonal_;
+  Vector image_;
+};
+
 Vector bounds_of(VectorView diagonal, const BoundRequest& request, double work,
                  const std::function<BlockProduct()>& make_product) {
   Vector bounds = to_vector(diagonal);
@@ -80,19 +144,14 @@ Vector bounds_of(VectorView diagonal, const BoundRequest& request, double work,
 }  // namespace
 
 Vector gram_bounds(const Columns& matrix, const BoundRequest& request) {
-  return bounds_of(matrix.squared_norms(), request, static_cast<double>(matrix.entries()), [&] {
-    return [&, image = Buffer<double>(matrix.rows(), 0.0)](Block block, VectorView x,
-                                                           std::span<double> product) mutable {
+  const auto work = static_cast<double>(matrix.entries());
+  return bounds_of(matrix.squared_norms(), request, work, [&]() -> BlockProduct {
+    if (matrix.is_sparse()) return SparseGram(matrix);
+    return [&, image = Vector(matrix.rows())](Block block, VectorView x,
+                                              std::span<double> product) mutable {
+      std::fill(image.begin(), image.end(), 0.0);
       for (Index k = 0; k < block.size; ++k) matrix[block.begin + k].add(x[k], image.data());
       for (Index k = 0; k < block.size; ++k) product[k] = matrix[block.begin + k].dot(image.data());
-      if (!matrix.is_sparse()) {
-        std::fill(image.begin(), image.end(), 0.0);
-        return;
-      }
-      for (Index j = block.begin; j < block.begin + block.size; ++j) {
-        const Column column = matrix[j];
-        for (Index k = 0; k < column.size; ++k) image[column.row(k)] = 0;
-      }
     };
   });
 }
