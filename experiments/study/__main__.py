@@ -95,7 +95,7 @@ def _run(options: argparse.Namespace, size: Size) -> None:
         sections.append(projection.study(simulators, timed, folder))
     report.write_html(page, title, setup, sections)
 
-    announce(f"Done: {runner.made} files made, {len(runner.used) - runner.made} reused")
+    announce(f"Done: {len(runner.made)} files made, {len(runner.used - runner.made)} reused")
     for section in sections:
         for claim in section.claims:
             print(f"{claim.verdict:>25}  {claim.statement}")

@@ -6,6 +6,7 @@ import math
 from itertools import pairwise
 from pathlib import Path
 
+from arpdc.runs import Run
 from study.convergence import ACCURACY, draw_pair, epochs_to_accuracy
 from study.findings import Claim, Section, Table, number
 from study.runner import Runner
@@ -16,6 +17,14 @@ _RULES = {
     "delay-aware": ("figure-3-ncqp-delay-aware", "Figure 3", "delay-aware weights, α = 1"),
     "serial": ("figure-4-ncqp-serial-weights", "Figure 4", "serial weights"),
 }
+
+
+def _run(runner: Runner, size: Size, problem: Path, rule: str) -> dict[str, Run]:
+    options = {"preset": "paper", "step_rule": rule, "tol": 1e-8, "max_epochs": size.ncqp_epochs}
+    runs = runner.side_by_side(
+        lambda tau: runner.solve(problem, simulate_delay=tau, **options), _DELAYS
+    )
+    return {f"τ = {tau}": run for tau, run in runs.items()}
 
 
 def study(runner: Runner, size: Size, folder: Path) -> Section:
@@ -30,15 +39,7 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
     )
     epochs = {}
     for rule, (name, figure, weights) in _RULES.items():
-        options = {
-            "preset": "paper",
-            "step_rule": rule,
-            "tol": 1e-8,
-            "max_epochs": size.ncqp_epochs,
-        }
-        runs = {
-            f"τ = {tau}": runner.solve(problem, simulate_delay=tau, **options) for tau in _DELAYS
-        }
+        runs = _run(runner, size, problem, rule)
         title = f"NCQP, n = {columns:,}: simulated delay, {weights}"
         with section.figure(name, f"{figure}. {title}.", 1, 2, title=title) as grid:
             draw_pair(grid[0], runs, optimum)

@@ -51,13 +51,7 @@ def _project(simulator: Simulator, timings: Timings, counts: Sequence[int]) -> _
     gradient = timings.gradient
     epochs = simulator.epochs if gradient == "direct" else _CACHED_EPOCHS
     runs = {
-        method: {
-            count: simulator.simulated(
-                method if count > 1 else "async", count, gradient, max_epochs=epochs
-            )
-            for count in counts
-            if count <= simulator.data.blocks
-        }
+        method: simulator.simulated(method, counts, gradient, max_epochs=epochs)
         for method in METHODS
     }
     return _Projection(simulator, timings, runs)

@@ -1,4 +1,4 @@
-"""Runs the command one job at a time, and keeps each result under a name that identifies it."""
+"""Runs the command, and keeps each result under a name that identifies it."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,6 +23,8 @@ from arpdc.runs import Run, load_run
 
 _BINDING = {"OMP_PROC_BIND": "close", "OMP_PLACES": "cores"}
 _NO_TIME_LIMIT = 1e9
+#: Each simulated run holds its own copy of the data, and a cache for every simulated thread.
+_MOST_AT_ONCE = 4
 _STOPPED = threading.Event()
 _CERTIFIED_TOLERANCE = {"svm": 1e-7, "qp": 1e-10, "bp": 1e-11}
 
@@ -83,16 +86,18 @@ class Runner:
             for name, value in sorted(self.environment.items())
             if name.startswith(("OMP_", "GOMP_", "KMP_"))
         }
-        self.made = 0
+        self.unpinned = {k: v for k, v in os.environ.items() if k not in self.binding}
+        self.made: set[Path] = set()
         self.used: set[Path] = set()
 
         # The command knows the CPU and the cgroup quota. It is asked afresh, and unpinned.
         self.folder = results / "runs"
         self.folder.mkdir(parents=True, exist_ok=True)
         probe = self.folder / "probe.h5", self.folder / "probe-run.h5"
-        unpinned = {name: value for name, value in os.environ.items() if name not in self.binding}
-        self._call(["generate", "bp"], probe[0], unpinned)
-        self._call(["solve", str(probe[0]), "--max-epochs", "1", "--quiet"], probe[1], unpinned)
+        self._call(["generate", "bp"], probe[0], self.unpinned)
+        self._call(
+            ["solve", str(probe[0]), "--max-epochs", "1", "--quiet"], probe[1], self.unpinned
+        )
         self.machine = load_run(probe[1]).environment
         for path in probe:
             path.unlink()
@@ -107,7 +112,7 @@ class Runner:
         path = self.folder / f"{name}-{_key(recipe)}.h5"
         self.used.add(path)
         if not path.exists():
-            partial = self.folder / "partial.h5"
+            partial = path.with_suffix(".partial")
             try:
                 write(partial)
                 with partial.open("rb") as written:
@@ -115,7 +120,7 @@ class Runner:
                 partial.replace(path)
             finally:
                 partial.unlink(missing_ok=True)
-            self.made += 1
+            self.made.add(path)
         return path
 
     def generate(self, name: str, *flags: object) -> Path:
@@ -136,14 +141,22 @@ class Runner:
         name = f"{problem.stem.rpartition('-')[0]}-{options.get('method', 'auto')}-{threads}"
         if "simulate_threads" in options or "simulate_delay" in options:
             name += "-simulated"
+        # Pinned, the runs of `side_by_side` would all take the first core.
+        untimed = "simulate_costs" in options or "simulate_delay" in options
+        environment = self.unpinned if untimed else None
 
         def write(path: Path) -> None:
-            whole = self.folder / "whole.h5"
-            self._call(["solve", str(problem), *flags, "--quiet"], whole)
+            whole = path.with_suffix(".whole")
+            self._call(["solve", str(problem), *flags, "--quiet"], whole, environment)
             _copy_without_weights(whole, path)
             whole.unlink()
 
         return load_run(self.file(name, [problem.name, flags], write))
+
+    def side_by_side(self, solve: Callable[[int], Run], settings: Sequence[int]) -> dict[int, Run]:
+        """Solves at each setting, several at once. Only for simulations, which nothing times."""
+        with ThreadPoolExecutor(min(self.cores, _MOST_AT_ONCE)) as pool:
+            return dict(zip(settings, pool.map(solve, settings), strict=True))
 
     def checkpoint(self, problem: Path, epochs: int) -> Path:
         """The state of the paper's serial method after this many epochs."""

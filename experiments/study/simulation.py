@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import statistics
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from arpdc.runs import Run
@@ -44,10 +45,18 @@ class Simulator:
     def real(self, method: str, threads: int, **options: object) -> Run:
         return self._solve(method=method, threads=threads, **options)
 
-    def simulated(self, method: str, threads: int, gradient: str, **options: object) -> Run:
+    def simulated(
+        self, method: str, counts: Sequence[int], gradient: str, **options: object
+    ) -> dict[int, Run]:
         """`gradient` chooses the costs. The arithmetic is always the cached one, which is quick."""
-        costs = ",".join(repr(self.costs[gradient][name]) for name in COSTS)
-        return self._solve(method=method, simulate_threads=threads, simulate_costs=costs, **options)
+        options["simulate_costs"] = ",".join(repr(self.costs[gradient][name]) for name in COSTS)
+
+        def solve(count: int) -> Run:
+            # On one thread the two methods are the same, and share a run.
+            chosen = method if count > 1 else "async"
+            return self._solve(method=chosen, simulate_threads=count, **options)
+
+        return self.runner.side_by_side(solve, [n for n in counts if n <= self.data.blocks])
 
     def _solve(self, **options: object) -> Run:
         common = {"preset": "paper", "gradient": "cached", "tol": 0, "max_epochs": self.epochs}

@@ -25,13 +25,11 @@ def _curves(
 ) -> dict[int, Run]:
     """Real threads where the machine has the cores, and simulated ones beyond."""
     runs = {1: simulator.real("serial", 1)}
+    cores = simulator.runner.cores
     for count in counts:
-        if 1 < count <= simulator.data.blocks:
-            if count <= simulator.runner.cores:
-                runs[count] = simulator.real(method, count, **options)
-            else:
-                runs[count] = simulator.simulated(method, count, "direct", **options)
-    return runs
+        if 1 < count <= min(cores, simulator.data.blocks):
+            runs[count] = simulator.real(method, count, **options)
+    return runs | simulator.simulated(method, [n for n in counts if n > cores], "direct", **options)
 
 
 def _label(count: int, run: Run) -> str:

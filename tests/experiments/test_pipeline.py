@@ -152,7 +152,7 @@ def test_only_the_same_binary_setting_data_and_binding_count_as_done(arpdc, tmp_
     def made(**options):
         runner = Runner(command, tmp_path)
         runner.solve(runner.convert("data", data), max_epochs=2, threads=1, **options)
-        return runner.made
+        return len(runner.made)
 
     assert made() == 2
     assert made() == 0
