@@ -1,5 +1,6 @@
 #include "model/composed.hpp"
 #include "model/quadratic.hpp"
+#include "model/spectral.hpp"
 #include "samples.hpp"
 
 namespace arpdc {
@@ -93,6 +94,21 @@ TEST(SmoothTerms, LipschitzConstantsAreSpectralNorms) {
                 1e-10 * expected);
     EXPECT_NEAR(logistic(m.view(), Values(20, 1))->lipschitz(block), expected / 4,
                 1e-10 * expected);
+  }
+}
+
+TEST(SmoothTerms, SparseBlocksWithSharedAndLoneRowsGetTheirSpectralNorms) {
+  Random random(5);
+  const Grid m = Grid::random(random, 60, 30, 0.1);
+  const Matrix sparse = m.sparse();
+  Team alone;
+  const Deadline deadline(unlimited, nullptr);
+  const Partition blocks = Partition::even(m.columns, 7, {});
+  const Vector bounds =
+      gram_bounds(*Columns::of(sparse.view(), "M", alone), {blocks, false, alone, deadline});
+  for (Index id = 0; id < blocks.count(); ++id) {
+    const double expected = m.gram().part(blocks[id], blocks[id]).spectral_norm();
+    EXPECT_NEAR(bounds[blocks[id].begin], expected, 1e-10 * expected);
   }
 }
 
