@@ -112,16 +112,19 @@ def claims(ratios: dict[str, _Ratios], counts: Sequence[int], simulated: bool) -
     ]
 
 
-def _late_residual(run: Run, quarter: int = 3) -> float:
-    return float(np.median(np.array_split(run.history["residual"], 4)[quarter]))
+def _late_error(run: Run, optimum: float, quarter: int = 3) -> float:
+    return float(np.median(np.array_split(abs(run.history["objective"] - optimum), 4)[quarter]))
 
 
-def diverges(run: Run, serial: Run) -> bool:
-    """The box keeps θ finite, so divergence shows as a large residual that does not fall."""
+def diverges(run: Run, serial: Run, optimum: float) -> bool:
+    """The box keeps θ finite, so divergence shows as a large error that does not fall.
+
+    The residual is one number that swings through zero, and is too noisy to tell.
+    """
     if run.summary["status"] == "diverged":
         return True
-    late = _late_residual(run)
-    return late > 10 * _late_residual(serial) and late > 0.5 * _late_residual(run, quarter=1)
+    late = _late_error(run, optimum)
+    return late > 10 * _late_error(serial, optimum) and late > 0.5 * _late_error(run, optimum, 1)
 
 
 def _sync_with_async_weights(section: Section, simulator: Simulator, counts: Sequence[int]) -> None:
@@ -130,20 +133,20 @@ def _sync_with_async_weights(section: Section, simulator: Simulator, counts: Seq
     caption = f"The paper's remark on divergence: {title}, {simulator.epochs} epochs."
     with section.figure("sync-with-async-weights", caption, 1, 2, title=literal(title)) as grid:
         draw_pair(grid[0], {_label(n, run): run for n, run in runs.items()}, simulator.optimum)
-    most = max(runs)
+    most, optimum = max(runs), simulator.optimum
     section.claims.append(
         Claim(
             "Sync diverges with the async weights.",
-            "On the most cores, the residual in the last quarter of the run is over 10 times the "
-            "serial method's, and over half of what it was in the second quarter.",
+            "On the most cores, the objective error in the last quarter of the run is over 10 "
+            "times the serial method's, and over half of what it was in the second quarter.",
             "; ".join(
                 f"{_label(count, run)}: "
-                + ("diverges" if diverges(run, runs[1]) else "does not diverge")
-                + f" (residual {number(run.history['residual'][-1])})"
+                + ("diverges" if diverges(run, runs[1], optimum) else "does not diverge")
+                + f" (error {number(_late_error(run, optimum))})"
                 for count, run in runs.items()
                 if count > 1
             ),
-            diverges(runs[most], runs[1]) if most > 1 else None,
+            diverges(runs[most], runs[1], optimum) if most > 1 else None,
             runs[most].simulated,
         )
     )

@@ -60,9 +60,9 @@ def test_svm_claims_can_hold_fail_and_be_untested():
 
 def test_slow_is_not_divergent():
     epochs = np.arange(40)
-    serial = run_with(epochs, 0.5**epochs)
-    assert not svm_curves.diverges(run_with(epochs, 0.9**epochs), serial)
-    assert svm_curves.diverges(run_with(epochs, 50 + epochs % 2), serial)
+    serial = run_with(0.5**epochs - 7, epochs)
+    assert not svm_curves.diverges(run_with(0.9**epochs - 7, epochs), serial, -7)
+    assert svm_curves.diverges(run_with(50 + epochs % 2, epochs), serial, -7)
 
 
 def test_ergodic_bounds_by_hand():
