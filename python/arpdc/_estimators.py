@@ -150,7 +150,7 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
             rows, biases, runs = train(options)
             if all(fields["status"] == "optimal" for fields in runs):
                 break
-        self.classes_ = classes
+        self.classes_ = classes[totals > 0]  # A class without weight is not trained.
         self.coef_ = np.vstack(rows)
         self.intercept_ = np.array(biases)
         self.results_ = [from_core(Result, fields) for fields in runs]

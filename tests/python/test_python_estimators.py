@@ -34,6 +34,13 @@ def test_passes_check_estimator(estimator):
     check_estimator(estimator)
 
 
+def test_a_class_without_weight_is_left_out():
+    X, y = load_iris(return_X_y=True)
+    model = LinearSVC().fit(X, y, sample_weight=y != 0)
+    assert list(model.classes_) == [1, 2]
+    assert model.score(X[y != 0], y[y != 0]) > 0.9
+
+
 def assert_same_model(ours, theirs, atol):
     coef = theirs.coef_.toarray() if scipy.sparse.issparse(theirs.coef_) else theirs.coef_
     assert_allclose(ours.coef_, coef, atol=atol)
