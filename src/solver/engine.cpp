@@ -132,7 +132,9 @@ void Engine::jump_to(const Point& point) {
 }
 
 void Engine::make_exact() {
-  report(retired_);
+  Result so_far;
+  report(so_far);
+  retired_ = std::move(so_far);
   schedule_.reset();
   stepper_.oracle = model_.smooth->oracle(plan_.gradient, plan_.blocks);
   refresh();
@@ -174,6 +176,7 @@ void Engine::report(Result& result) const {
   const bool retired = !retired_.thread_gradients.empty();
   result.method = retired ? retired_.method : plan_.method;
   result.threads = threads;
+  result.notes.insert(result.notes.end(), retired_.notes.begin(), retired_.notes.end());
   result.thread_gradients = retired_.thread_gradients;
   result.busy_seconds = retired_.busy_seconds;
   result.thread_gradients.resize(threads);

@@ -170,7 +170,9 @@ TEST(SlicedThreads, TwoTrainTheSameSvmAsOne) {
   if (run.threads == 1) GTEST_SKIP() << "only one core";
   EXPECT_EQ(run.method, Method::async);
   EXPECT_GT(run.thread_gradients[1], 0);
-  EXPECT_GT(run.delay_histogram.size(), 14);
+  EXPECT_GT(run.delay_histogram.size(), 42);
+  const Result bounded = solve(data.problem(), {.threads = 2, .max_delay = 41}).runs[0];
+  EXPECT_EQ(bounded.delay_histogram.size(), 42);
 }
 
 TEST(SlicedThreads, FiveSlicesReachTheOptimumOfOne) {

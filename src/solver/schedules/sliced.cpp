@@ -71,6 +71,11 @@ class SlicedSchedule final : public Schedule, Service {
  public:
   SlicedSchedule(Stepper& stepper, SlicedOracle& oracle)
       : stepper_(stepper), oracle_(oracle), owners_(oracle.slices() - 1) {
+    const Options& options = stepper.session.options;
+    if (options.max_delay || options.delay_tau) {
+      allowed_lag_ =
+          std::clamp<Index>((stepper.plan.max_delay + 1) / batch_size - 1, 0, longest_lag);
+    }
     stepper.allow_delay((longest_lag + 1) * batch_size);
     stepper.session.team.set_service(this);
   }
