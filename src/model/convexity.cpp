@@ -23,7 +23,8 @@ class PairCheck {
   PairCheck(const Columns& matrix, VectorView diagonal, std::string_view name)
       : matrix_(matrix), name_(name), roots_(diagonal.size()) {
     for (Index j = 0; j < matrix.count(); ++j) {
-      require(diagonal[j] >= 0, "{} is not convex: diagonal entry {} has the wrong sign", name, j);
+      require(diagonal[j] >= 0,
+              "{} is not convex: diagonal entry {} (counting from 0) has the wrong sign", name, j);
       roots_[j] = std::sqrt(diagonal[j]);
     }
   }
@@ -63,11 +64,12 @@ class PairCheck {
       const double bound = roots_[i] * roots_[j];
       if (excess(entry, mirror, bound) <= 0) continue;
       require(std::abs(entry - mirror) <= symmetry_tolerance * std::max(bound, std::abs(entry)),
-              "{} is not symmetric: entries ({}, {}) and ({}, {}) differ by {}", name_, i, j, j, i,
-              std::abs(entry - mirror));
-      throw InputError(fmt::format(
-          "{} is not convex: entry ({}, {}) is too large beside diagonal entries {} and {}", name_,
-          i, j, i, j));
+              "{} is not symmetric: entries ({}, {}) and ({}, {}), counting from 0, differ by {}",
+              name_, i, j, j, i, std::abs(entry - mirror));
+      throw InputError(
+          fmt::format("{} is not convex: entry ({}, {}), counting from 0, is too large beside "
+                      "diagonal entries {} and {}",
+                      name_, i, j, i, j));
     }
   }
 

@@ -34,8 +34,9 @@ std::optional<std::string> crossed_bounds(VectorView lower, VectorView upper,
                                           std::string_view name) {
   for (std::size_t k = 0; k < std::min(lower.size(), upper.size()); ++k) {
     if (lower[k] > upper[k]) {
-      return fmt::format("infeasible: {} {} has the lower bound {} above its upper bound {}", name,
-                         k, lower[k], upper[k]);
+      return fmt::format(
+          "infeasible: {} {} (counting from 0) has the lower bound {} above its upper bound {}",
+          name, k, lower[k], upper[k]);
     }
   }
   return std::nullopt;

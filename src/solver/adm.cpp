@@ -37,6 +37,12 @@ class Adm {
     model_.constraints->multiply_transposed(model_.rhs, x_, team_);
     for (const double value : model_.rhs) mu_ += std::abs(value) / static_cast<double>(y_.size());
     if (mu_ == 0) mu_ = 1;
+    const Options& options = run.session.options;
+    if (options.penalty || options.dual_step || !options.initial_x.empty() ||
+        !options.initial_multipliers.empty()) {
+      run.result.notes.emplace_back(
+          "adm chooses its own start and penalty, and ignored those given");
+    }
     if (const State* state = run.recorder.resumed()) restore(*state);
     run.recorder.set_saver([this](State& state) {
       state = {{"x", x_}, {"adm_y", y_}, {"adm_scalars", {mu_, static_cast<double>(epoch_)}}};

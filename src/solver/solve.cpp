@@ -29,7 +29,8 @@ void settle_feasibility(const Model& model, Certifier& certifier, Session& sessi
   Model constraints{make_linear({}), model.regularizer, model.constraints, model.rhs};
   for (Piece& piece : constraints.regularizer.pieces) piece.l1 = piece.l2 = 0;
   const Options options{.method = Method::serial,
-                        .max_epochs = std::max<Index>(session.options.max_epochs, 1000)};
+                        .max_epochs = std::max<Index>(session.options.max_epochs, 1000),
+                        .progress = session.options.progress};
   Session aside = session.aside(options);
   Result found = solve_model(constraints, {}, aside, {});
   if (found.status != Status::optimal) {

@@ -58,7 +58,7 @@ Result combine(const Outcome& outcome) {
     all.seconds.blocks += one.seconds.blocks;
     all.seconds.checks += one.seconds.checks;
     all.seconds.finish += one.seconds.finish;
-    all.tolerance = one.tolerance;
+    all.tolerance = std::max(all.tolerance, one.tolerance);  // 0 in a stage that never began
     // A stage that took no step says nothing about the method.
     if (&stage == outcome.stages.data() || (one.epochs > 0 && one.threads >= all.threads)) {
       all.method = one.method;
