@@ -81,8 +81,8 @@ std::vector<double> read_response(const Table& table, Index column, Loss loss) {
   return response;
 }
 
-/// Text that differs in every row identifies it, and text that never differs says nothing. Anything
-/// between is a category, and leaving that out would change the model.
+/// Text that differs in most rows identifies them, and text that never differs says nothing.
+/// Anything between is a category, and leaving that out would change the model.
 void refuse_categories(const Table& table, Index column) {
   std::set<std::string_view> seen;
   for (Index row = 0; row < table.rows(); ++row) seen.insert(table.cell(row, column));

@@ -38,6 +38,7 @@ USAGE = {
     "lasso table.csv --response z --alpha 1": "table.csv",
     "lasso table.csv --response y --alpha 1 --path 3": "not both",
     "lasso table.csv --response y --path 3 --path-ratio 2": "--path-ratio",
+    "lasso table.csv --response y --alpha 1 --path-ratio 0.1": "--path-ratio needs --path",
     "solve two.txt": "two.txt: is not an HDF5 file",
     "inspect .": "is a folder",
     "convert two.txt": "-o PROBLEM.h5 is required",
@@ -109,6 +110,7 @@ def test_an_output_may_not_be_the_file_on_standard_input(cli, small):
     ("line", "content"),
     [
         ("svm huge", "1 2000000000:1\n-1 1:1\n"),
+        ("svm huge", "1 60000000:1\n2 1:1\n3 2:1\n"),
         (
             "bp huge b.csv",
             "%%MatrixMarket matrix coordinate real general\n20 2000000000 1\n1 1 1\n",

@@ -102,6 +102,8 @@ void check_combination(const Request& request) {
   if (stores && request.outputs.hdf5.empty()) throw InputError("-o PROBLEM.h5 is required");
   if (stores && given.alphas.size() > 1) throw InputError("--alpha: a problem stores one alpha");
   if (given.path && !given.alphas.empty()) throw InputError("give --alpha or --path, not both");
+  if (!given.path && request.has_flag("--path-ratio"))
+    throw InputError("--path-ratio needs --path");
   if (given.path_ratio >= 1) {
     throw InputError(fmt::format("--path-ratio: must be below 1, not {}", given.path_ratio));
   }

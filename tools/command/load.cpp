@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "arpdc/error.hpp"
 #include "io/arrays.hpp"
@@ -21,6 +22,17 @@ std::vector<std::string> all_names(const std::vector<std::string>& names, Index 
   std::vector<std::string> all(count);
   for (Index k = 0; k < count; ++k) all[k] = name_at(names, k);
   return all;
+}
+
+/// Each class has a weight for every feature, so a small file could claim any amount of memory.
+void check_model_size(const SvmData& data, std::string_view source) {
+  const Index classes = std::ssize(std::set(data.labels.begin(), data.labels.end()));
+  const Index most = (Index{1} << 26) + 1000 * std::ssize(data.samples.values);
+  if (classes <= 2 || classes * data.samples.columns <= most) return;
+  throw InputError(fmt::format(
+      "{}: {} classes of {} features need more than {} weights, the limit for a file of this size; "
+      "renumber the features",
+      source, classes, data.samples.columns, most));
 }
 
 class Loader {
@@ -49,6 +61,10 @@ class Loader {
     }
     if (!request_.reading.response.empty()) {
       throw InputError(fmt::format("{}: a stored problem has its response; drop --response", path));
+    }
+    for (const std::string_view flag : {"--first-index", "--values"}) {
+      if (!request_.has_flag(flag)) continue;
+      throw InputError(fmt::format("{}: {} is for text files, not stored problems", path, flag));
     }
     ProblemData data = io::read_problem(path, notes_);
     const std::string_view family = io::family_name(data);
@@ -158,6 +174,7 @@ class Loader {
       throw InputError(fmt::format("{}: has one class only (every label is {}); training needs two",
                                    source_name(request_), labels[0]));
     }
+    check_model_size(data, source_name(request_));
     data.cost = given_.cost.value_or(data.cost);
     for (const auto& [label, weight] : given_.class_weights) {
       if (std::ranges::count(labels, label) == 0) {

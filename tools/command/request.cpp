@@ -41,6 +41,10 @@ bool is_standard_output(const std::string& path) { return path == "-" || path ==
 
 }  // namespace
 
+bool Request::has_flag(std::string_view name) const {
+  return std::ranges::count(limited_flags, name, &LimitedFlag::name) > 0;
+}
+
 void Request::check_flags_for(std::string_view chosen) const {
   for (const auto& [name, families] : limited_flags) {
     if (std::ranges::count(families, chosen) > 0) continue;

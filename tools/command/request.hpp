@@ -85,6 +85,8 @@ struct Request {
   bool json = false;
   bool quiet = false;
 
+  /// Whether a flag that only some families take was given.
+  bool has_flag(std::string_view name) const;
   /// Throws InputError for a flag that means nothing to `chosen`, a family or a recipe.
   void check_flags_for(std::string_view chosen) const;
   /// Throws InputError if an output cannot be written, or would replace an input or an output.
