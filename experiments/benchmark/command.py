@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import h5py
+from arpdc.runs import load_run
 
 from .files import read_stored
 from .problems import Answer, QuadraticProgram
@@ -62,12 +62,7 @@ class Arpdc:
         with tempfile.TemporaryDirectory() as folder:
             output = Path(folder) / "run.h5"
             summary = self.summary([*words, "-o", output])
-            with h5py.File(output, "r") as file:
-                solution = {
-                    name: file["solution"][name][...]
-                    for name in ("x", "multipliers", "weights")
-                    if name in file["solution"]
-                }
+            solution = load_run(output).solution
         status = _CLAIMS.get(summary["status"], summary["status"])
         if "weights" in solution:
             return Answer(solution["weights"], solution["x"], summary["bias"], status), summary

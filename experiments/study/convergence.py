@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from arpdc.plots import draw_error
+from arpdc._style import draw_error
 from arpdc.runs import Run
 
 ACCURACY = 1e-6

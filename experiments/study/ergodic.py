@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arpdc.plots import COLOURS
+from arpdc._style import COLOURS
 from arpdc.runs import Run
 from study.findings import Claim, Section, counted, number
 from study.pursuit import instance

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from arpdc.plots import panels
+from arpdc._style import panels
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from arpdc.plots import COLOURS, curve_style, literal
+from arpdc._style import COLOURS, curve_style, literal
 from arpdc.runs import Run
 from study.convergence import epoch_ratio
 from study.findings import Section, Table, counted, number

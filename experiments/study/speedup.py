@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from arpdc.plots import curve_style, literal
+from arpdc._style import curve_style, literal
 from study.findings import Claim, Section, Spread, Table, counted, number
 from study.sweep import GRADIENTS, METHODS, TUNED, WARM_UP_EPOCHS, Sweep, Timings, schedule
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arpdc.plots import literal
+from arpdc._style import literal
 from arpdc.runs import Run
 from study.convergence import draw_pair, epoch_ratio
 from study.findings import Claim, Section, Table, counted, number

@@ -3,112 +3,20 @@
 from __future__ import annotations
 
 import argparse
-import math
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
+from arpdc._style import curve_style, draw_error, literal, panels
 from arpdc.runs import Run, load_run
 
 __all__ = ["plot_runs"]
-
-# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-SIMULATED_LINE = (0, (4, 2))
-
-_STYLE: dict[Any, Any] = {
-    "font.size": 8.5,
-    "axes.titlesize": 9,
-    "figure.titlesize": 9.5,
-    "legend.fontsize": 8,
-    "legend.frameon": False,
-    "legend.handlelength": 3,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "grid.color": "#e6e6e6",
-    "lines.linewidth": 1.0,
-    "lines.markersize": 4,
-    "savefig.dpi": 200,
-    "pdf.fonttype": 42,  # journals refuse the default, Type 3
-}
-
-
-def literal(text: str) -> str:
-    """A user's name as matplotlib must be given it, so that it shows as written."""
-    # Dollar signs would start a formula, and a leading underscore would hide a legend entry.
-    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
-
-
-@contextmanager
-def panels(
-    paths: Sequence[Path], rows: int, columns: int, *, title: str = "", width: float = 7.2
-) -> Iterator[Any]:
-    """Yields a grid of axes, then adds one legend below them all and saves to each path."""
-    with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(width, 2.3 * rows + 0.3))
-        grid = figure.subplots(rows, columns, squeeze=False)
-        if title:
-            figure.suptitle(title)
-        yield grid
-        entries: dict[str, Any] = {}
-        for axes in figure.axes:
-            handles, labels = axes.get_legend_handles_labels()
-            entries.update(zip(labels, handles, strict=True))
-        if entries:
-            across = max(1, int(width / (0.6 + 0.062 * max(map(len, entries)))))
-            across = math.ceil(len(entries) / math.ceil(len(entries) / across))
-            figure.legend(
-                list(entries.values()),
-                list(entries),
-                loc="upper center",
-                bbox_to_anchor=(0.5, 0),
-                ncol=across,
-            )
-        # Laying out is the slow part, and savefig would do it twice for each file.
-        FigureCanvasAgg(figure)
-        ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.06).execute(figure)
-        box = figure.get_tightbbox().padded(0.05)
-        for path in paths:
-            figure.savefig(path, bbox_inches=box)
-
-
-def curve_style(index: int, simulated: bool = False) -> dict[str, Any]:
-    """Measurements are solid with filled markers; simulations are dashed with hollow ones."""
-    colour = COLOURS[index % len(COLOURS)]
-    return {
-        "color": colour,
-        "marker": MARKERS[index % len(MARKERS)],
-        "linestyle": SIMULATED_LINE if simulated else "-",
-        "markerfacecolor": "white" if simulated else colour,
-    }
-
-
-def draw_error(
-    axes: Axes, x: NDArray[Any], error: NDArray[Any], label: str, index: int, simulated: bool
-) -> None:
-    """One curve on a logarithmic axis, where exact zeros leave a gap."""
-    shown = np.where(np.isfinite(error) & (error > 0), error, np.nan)
-    # Staggered markers keep curves that coincide visible.
-    spacing = max(1, len(x) // 5)
-    marks = (spacing * (index % 5) // 5, spacing)
-    axes.plot(x, shown, label=label, markevery=marks, **curve_style(index, simulated))
-    if np.isfinite(shown).any():
-        axes.set_yscale("log")
 
 
 def plot_runs(

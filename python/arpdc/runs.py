@@ -26,7 +26,7 @@ class Run:
     options: dict[str, Any]
     environment: dict[str, Any]
     problem: dict[str, Any]
-    #: Empty unless threads were simulated, in which case all times in the run are virtual.
+    #: Empty unless threads were simulated, in which case the history's seconds are virtual.
     simulation: dict[str, Any]
     history: dict[str, NDArray[Any]]
     solution: dict[str, NDArray[Any]]
@@ -68,7 +68,7 @@ def _read(path: Path, file: h5py.File) -> Run:
     root = _attributes(file)
     if "format_version" not in root:
         raise ValueError(f"{path}: not an arpdc file, since it has no format_version")
-    if root["format_version"] != _FORMAT_VERSION:
+    if root["format_version"] not in range(1, _FORMAT_VERSION + 1):
         raise ValueError(
             f"{path}: format version {root['format_version']}, "
             f"but this release reads version {_FORMAT_VERSION}"

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <map>
 #include <optional>
 #include <span>
@@ -12,11 +11,11 @@
 
 #include "io/mps_cards.hpp"
 #include "io/mps_model.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc::io {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double least_infinite = 1e20;
 
 using Fields = std::span<const std::string_view>;

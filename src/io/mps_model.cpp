@@ -5,11 +5,10 @@
 #include <cmath>
 
 #include "io/text.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc::io {
 namespace {
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 void add_columns(const Input& input, const MpsModel& model, QuadraticProgramData& data,
                  Notes& notes) {

@@ -8,9 +8,6 @@
 namespace arpdc {
 namespace {
 
-/// Squares of larger values, and sums of them, would overflow.
-constexpr double largest_value = 1e140;
-
 Index lines_of(MatrixView matrix) {
   return matrix.order == Order::by_rows ? matrix.rows : matrix.columns;
 }

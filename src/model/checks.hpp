@@ -10,6 +10,9 @@
 
 namespace arpdc {
 
+/// Squares of larger values, and sums of them, would overflow.
+constexpr double largest_value = 1e140;
+
 /// Throws InputError with the formatted message unless the condition holds.
 template <class... Arguments>
 void require(bool condition, fmt::format_string<Arguments...> message, Arguments&&... arguments) {

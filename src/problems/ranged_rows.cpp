@@ -37,13 +37,13 @@ Matrix append_slacks(const Columns& matrix, std::span<const Slack> slacks) {
 
 double lower_bound_at(VectorView bounds, Index k, std::string_view name) {
   const double bound = bounds.empty() ? -infinity : bounds[k];
-  require(bound < 1e140, "the lower bound of {} {} is {}", name, k, bound);
+  require(bound < largest_value, "the lower bound of {} {} is {}", name, k, bound);
   return bound;
 }
 
 double upper_bound_at(VectorView bounds, Index k, std::string_view name) {
   const double bound = bounds.empty() ? infinity : bounds[k];
-  require(bound > -1e140, "the upper bound of {} {} is {}", name, k, bound);
+  require(bound > -largest_value, "the upper bound of {} {} is {}", name, k, bound);
   return bound;
 }
 

@@ -10,8 +10,6 @@ namespace {
 
 /// Operations between two looks at the clock: a few milliseconds.
 constexpr double poll_work = 2e7;
-/// Epochs' worth of steps between two recomputations of the residual and the cache.
-constexpr Index refresh_epochs = 100;
 
 Iterate first_iterate(const Model& model, const Plan& plan, Session& session,
                       VectorView largest_in_row) {

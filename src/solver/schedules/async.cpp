@@ -49,8 +49,6 @@ class alignas(64) Worker {
   ThreadLoad load;
 
  private:
-  static constexpr Index refresh_epochs = 100;
-
   const Plan& plan_;
   int index_;
   Replica replica_;

@@ -7,6 +7,9 @@
 
 namespace arpdc {
 
+/// Epochs' worth of steps between two recomputations of the residual and the cache.
+constexpr Index refresh_epochs = 100;
+
 inline Upcoming upcoming(const Partition& blocks, BlockList order, Index position) {
   const auto at = [&](Index ahead) {
     return blocks[order[std::min(position + ahead, std::ssize(order) - 1)]].begin;
