@@ -107,6 +107,11 @@ class _Entry:
                 self.series = Series(name, [attempt.seconds], "limit", tolerance)
                 self.series.epochs = [attempt.epochs]
                 return
+            if attempt.status == "failed" and self.contender.identity and self._tolerances[1:]:
+                # Some peers reject their own answer when the tolerance is loose.
+                self._tolerances.pop(0)
+                self.series = Series(name)
+                continue
             if attempt.status != "optimal":
                 self.series = Series(name, [], "failed", tolerance)
                 return

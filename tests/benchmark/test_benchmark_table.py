@@ -60,6 +60,14 @@ def test_slow_and_wrong_contenders_are_not_repeated(cache, script, outcome, valu
     assert (series.outcome, series.values) == (outcome, values)
 
 
+def test_a_peer_that_fails_at_a_loose_tolerance_gets_a_tighter_one(cache):
+    def run(tolerance):
+        return Attempt(1, 0, "failed" if tolerance > 0.01 else "optimal")
+
+    (series,) = race([Contender("a", run, ladder(0.1, 0.001), 1, identity="a")], 2, cache)
+    assert (series.outcome, series.tolerance, series.values) == ("ok", 0.01, [1, 1])
+
+
 def test_a_stopped_run_does_not_condemn_its_tolerance(cache):
     race([scripted("a", [], status="limit")], 1, cache)
     assert race([scripted("a", [], accuracy=1)], 1, cache)[0].tolerance == 0.1
