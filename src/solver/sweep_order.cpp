@@ -1,5 +1,7 @@
 #include "solver/sweep_order.hpp"
 
+#include <string_view>
+
 #include "kernels/random.hpp"
 
 namespace arpdc {
@@ -45,15 +47,16 @@ void SweepOrder::draw(Index epoch) {
     return;
   }
   ++epoch_;
-  const std::uint8_t soonest = *std::min_element(countdowns_.begin(), countdowns_.end());
-  due_.resize(count);
-  Index size = 0;
-  for (Index id = 0; id < count; ++id) {
-    due_[size] = static_cast<std::int32_t>(id);
-    size += static_cast<Index>(countdowns_[id] == soonest);
+  // Late in a solve few blocks are due, so these passes over all of them must be vectorised.
+  const std::span<std::uint8_t> countdowns = countdowns_;
+  std::uint8_t soonest = countdowns[0];
+  for (const std::uint8_t countdown : countdowns) soonest = std::min(soonest, countdown);
+  for (std::uint8_t& countdown : countdowns) countdown -= soonest;
+  const std::string_view bytes(reinterpret_cast<const char*>(countdowns.data()), count);
+  due_.clear();
+  for (auto id = bytes.find('\0'); id != std::string_view::npos; id = bytes.find('\0', id + 1)) {
+    due_.push_back(static_cast<std::int32_t>(id));
   }
-  for (std::uint8_t& countdown : countdowns_) countdown -= soonest;
-  due_.resize(size);
   shuffle(random);
   double cost = 0;
   for (const std::int32_t id : due_) {
