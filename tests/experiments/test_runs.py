@@ -78,4 +78,4 @@ def test_plotting_needs_no_extension_scipy_or_scikit_learn():
     source = str(Path(__file__).resolve().parents[2] / "python")
     environment = os.environ | {"PYTHONPATH": source}
     loaded = subprocess.check_output([sys.executable, "-c", check], env=environment, text=True)
-    assert loaded.split() == ["arpdc", "arpdc.plots", "arpdc.runs"]
+    assert loaded.split() == ["arpdc", "arpdc._style", "arpdc.plots", "arpdc.runs"]
