@@ -1,4 +1,5 @@
 #include "solver/finish/finish.hpp"
+#include "solver/forecast.hpp"
 #include "solver/restarts.hpp"
 
 namespace arpdc {
@@ -8,32 +9,6 @@ namespace {
 constexpr double glance_spacing = 200;
 /// Slopes remembered from a sweep understate the error by about this factor.
 constexpr double first_caution = 1.25;
-
-/// Extrapolates the fall of the error over the latest doubling of the work.
-class Forecast {
- public:
-  void observe(double work, double error) {
-    now_ = {work, std::min(error, now_.error)};
-    if (work >= 2 * recent_.work) earlier_ = std::exchange(recent_, now_);
-  }
-
-  double work_left(double tolerance) const {
-    const double rate = std::log(earlier_.error / now_.error) / (now_.work - earlier_.work);
-    const double left = std::log(now_.error / tolerance) / rate;
-    // An estimate that is already below the tolerance has been shown wrong.
-    if (left > 0) return left;
-    return infinity;
-  }
-
- private:
-  struct Mark {
-    double work = 0;
-    double error = infinity;
-  };
-  Mark earlier_;
-  Mark recent_;
-  Mark now_;
-};
 
 /// Says when something is due again, on a scale of operations.
 class Pace {
@@ -89,7 +64,7 @@ class TunedLoop {
     const double interval = restarts_ ? std::max(8 * plan.check_work, 0.02 * work)
                                       : std::max(40 * plan.check_work, 0.25 * work);
     if (promising || check_.due(work, interval)) review(promising);
-    const double left = forecast_.work_left(plan.tolerance);
+    const double left = forecast_.work_left();
     if (!run_.judge.verdict() && finish_ && finish_->is_due(work, left)) run_finish(left);
   }
 
@@ -175,7 +150,7 @@ class TunedLoop {
   double previous_error_ = infinity;
   /// The true error is expected to be the estimate times this.
   double caution_ = first_caution;
-  Forecast forecast_;
+  Forecast forecast_{run_.plan.tolerance};
   Pace glance_;
   Pace row_;
   Pace check_;
