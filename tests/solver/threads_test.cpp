@@ -122,7 +122,8 @@ TEST_F(ThreadsTest, AStalledWorkerDoesNotStallTheSolve) {
     for (stalled = true; !answered;) std::this_thread::sleep_for(std::chrono::milliseconds(1));
   });
   expect_solved(result);
-  EXPECT_LE(result.thread_gradients[1], 1);
+  EXPECT_TRUE(stalled);
+  EXPECT_EQ(total(result.delay_histogram), result.thread_gradients[0]);
 }
 
 TEST_F(ThreadsTest, ASolveInsideAParallelRegionMakesDoWithOneThread) {
