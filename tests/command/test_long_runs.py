@@ -29,6 +29,9 @@ def test_a_signal_ends_the_solve_and_keeps_its_work(cli, small, number, flags):
         "-o run.h5 --model model --json"
     )
     cli.wait_for(process, "state.h5")
+    # On a busy machine the first checkpoint can come before the first epoch ends.
+    while cli.json("inspect state.h5")["stages"][0]["epoch"] < 20:
+        assert process.poll() is None
     process.send_signal(number)
     process.send_signal(number)  # as timeout(1) does
     result = cli.parse(cli.finish(process, 130).out)

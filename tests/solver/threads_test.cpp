@@ -57,8 +57,13 @@ TEST_F(ThreadsTest, AsyncOnOneThreadEqualsSerialBitForBit) {
   }
 }
 
-TEST_F(ThreadsTest, TwoHundredSolvesOnTwoToThirtyTwoThreadsEndRight) {
-  for (int run = 0; run < 200; ++run) {
+TEST_F(ThreadsTest, ManySolvesOnTwoToThirtyTwoThreadsEndRight) {
+#ifdef ARPDC_SANITIZED
+  constexpr int runs = 62;  // each size of team under both presets
+#else
+  constexpr int runs = 200;
+#endif
+  for (int run = 0; run < runs; ++run) {
     SCOPED_TRACE(run);
     options.seed = run;
     options.threads = 2 + run % 31;
