@@ -90,9 +90,10 @@ class Command:
     def values(self, name):
         return {row[0]: float(row[1]) for row in self.table(name)[1:]}
 
-    def wait_for(self, process, name):
+    @staticmethod
+    def wait_for(process, condition):
         deadline = time.monotonic() + 120
-        while not (self.folder / name).exists():
+        while not condition():
             assert process.poll() is None and time.monotonic() < deadline
             time.sleep(0.002)
 

@@ -28,10 +28,9 @@ def test_a_signal_ends_the_solve_and_keeps_its_work(cli, small, number, flags):
         f"svm two.txt {flags} {ENDLESS} --checkpoint state.h5 --checkpoint-interval 0.02 "
         "-o run.h5 --model model --json"
     )
-    cli.wait_for(process, "state.h5")
+    cli.wait_for(process, (cli.folder / "state.h5").exists)
     # On a busy machine the first checkpoint can come before the first epoch ends.
-    while cli.json("inspect state.h5")["stages"][0]["epoch"] < 20:
-        assert process.poll() is None
+    cli.wait_for(process, lambda: cli.json("inspect state.h5")["stages"][0]["epoch"] >= 20)
     process.send_signal(number)
     process.send_signal(number)  # as timeout(1) does
     result = cli.parse(cli.finish(process, 130).out)
