@@ -45,6 +45,8 @@ if(ARPDC_NATIVE)
 endif()
 if(ARPDC_SANITIZE)
   add_compile_options(-fsanitize=${ARPDC_SANITIZE} -fno-sanitize-recover=all)
+  # The sanitizers' checks keep `omp simd` loops scalar, which Clang would report.
+  add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
   add_compile_definitions(ARPDC_SANITIZED)
   add_link_options(-fsanitize=${ARPDC_SANITIZE})
 endif()
