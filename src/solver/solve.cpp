@@ -95,7 +95,7 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
   if (certifier == nullptr) {
     certifier = &general.emplace(
         model, plan, largest_in_row,
-        engine ? VectorView(engine->iterate().terms().curvature) : VectorView(), first.x);
+        engine ? VectorView(engine->iterate().terms().lipschitz) : VectorView(), first.x);
   }
   Judge judge(model, plan, *certifier, session.team);
 

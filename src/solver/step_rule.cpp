@@ -5,7 +5,7 @@ namespace {
 
 /// The terms that the paper's asynchronous theorem adds to L_i.
 void add_delay_terms(StepRuleTerms& terms, double cross, double alpha, double tau, double blocks) {
-  const double largest = terms.largest_lipschitz;
+  const double largest = largest_magnitude(terms.lipschitz);
   if (largest == 0) return;  // a constant gradient is never stale
   const double kappa = cross / largest;
   const double shared = alpha * largest + (kappa / alpha + 2) * cross * tau * tau / blocks;
@@ -25,12 +25,12 @@ void level_groups(Vector& values, const Regularizer& regularizer) {
 StepRuleTerms step_rule_terms(const Model& model, const ScaledRows& rows, const Plan& plan,
                               Session& session) {
   const BoundRequest request{plan.blocks, plan.diagonal, session.team, session.deadline};
-  StepRuleTerms terms{model.smooth->curvature_bounds(request), gram_bounds(*rows.matrix, request)};
-  terms.largest_lipschitz = largest_magnitude(terms.curvature);
+  const Vector lipschitz = model.smooth->curvature_bounds(request);
+  StepRuleTerms terms{lipschitz, lipschitz, gram_bounds(*rows.matrix, request)};
   const Options& options = session.options;
   if (options.step_rule == StepRule::delay_aware) {
     const Index usual = plan.method == Method::async ? plan.max_delay : 0;
-    add_delay_terms(terms, model.smooth->cross_bound(request, terms.curvature), options.delay_alpha,
+    add_delay_terms(terms, model.smooth->cross_bound(request, lipschitz), options.delay_alpha,
                     static_cast<double>(options.delay_tau.value_or(usual)),
                     static_cast<double>(plan.blocks.count()));
   }

@@ -7,9 +7,9 @@ namespace arpdc {
 
 /// The diagonal of P is curvature + penalty * coupling.
 struct StepRuleTerms {
-  Vector curvature;              ///< L_i, with the delay-aware terms if they were asked for.
-  Vector coupling;               ///< |A_i|^2.
-  double largest_lipschitz = 0;  ///< L_c.
+  Vector lipschitz;  ///< L_i.
+  Vector curvature;  ///< L_i, with the delay-aware terms if they were asked for.
+  Vector coupling;   ///< |A_i|^2.
 };
 
 StepRuleTerms step_rule_terms(const Model& model, const ScaledRows& rows, const Plan& plan,

@@ -79,6 +79,21 @@ struct Small {
   }
 };
 
+/// 50 (x - 1)^2, whose Lipschitz constant is 100 whatever it claims.
+class Parabola final : public SmoothTerm {
+ public:
+  explicit Parabola(double claimed) : claimed_(claimed) {}
+
+  double value(VectorView x) const override { return 50 * (x[0] - 1) * (x[0] - 1); }
+  void block_gradient(VectorView x, Block /*block*/, std::span<double> gradient) const override {
+    gradient[0] = 100 * (x[0] - 1);
+  }
+  double lipschitz(Block /*block*/) const override { return claimed_; }
+
+ private:
+  double claimed_;
+};
+
 TEST(QuadraticPrograms, MaximumAndMultipliersAreInTheCallersSense) {
   // max 3x + 5y with x <= 4, 2y <= 12 and 3x + 2y <= 18.
   const Result result =
@@ -193,6 +208,24 @@ TEST(Optimal, IsNotFooledByASmallCostOrAShiftNorDeniedForRounding) {
   EXPECT_EQ(huge.solved({.max_epochs = 1000}).status, Status::optimal);
 }
 
+TEST(Optimal, IsNotFooledByShortSteps) {
+  // Each of these stays at its first point, which is far from the optimum.
+  const Small even{{-10, -10}, {}, {}, {}, {1, 1}, {}, {2, 2, {1, 0, 0, 1}}};
+  EXPECT_EQ(even.solved({.max_epochs = 5,
+                         .step_rule = StepRule::delay_aware,
+                         .delay_alpha = 1e15,
+                         .finish = false})
+                .status,
+            Status::epoch_limit);
+  const Small uneven{{0, -10}, {}, {}, {}, {0, 1}, {}, {2, 2, {1e15, 0, 0, 1}}};
+  EXPECT_EQ(
+      uneven.solved({.method = Method::lalm, .preset = Preset::paper, .max_epochs = 5}).status,
+      Status::epoch_limit);
+  const Problem overestimated{1, std::make_shared<Parabola>(1e20), {{{0, 1}, box({2}, {9})}}};
+  EXPECT_EQ(solve(overestimated, {.max_epochs = 5, .initial_x = Values{5}}).status,
+            Status::epoch_limit);
+}
+
 TEST(NonConvex, IsRefusedInEitherSense) {
   EXPECT_THAT(
       [] {
@@ -233,16 +266,8 @@ TEST(Limits, TheProgressCallbackCanCancel) {
 }
 
 TEST(Divergence, IsAStatusWithAFinitePoint) {
-  class Underestimated final : public SmoothTerm {
-   public:
-    double value(VectorView x) const override { return 50 * (x[0] - 1) * (x[0] - 1); }
-    void block_gradient(VectorView x, Block /*block*/, std::span<double> gradient) const override {
-      gradient[0] = 100 * (x[0] - 1);
-    }
-    double lipschitz(Block /*block*/) const override { return 1; }
-  };
   for (const Preset preset : {Preset::paper, Preset::automatic}) {
-    const Result result = solve(Problem{1, std::make_shared<Underestimated>()}, {.preset = preset});
+    const Result result = solve(Problem{1, std::make_shared<Parabola>(1)}, {.preset = preset});
     EXPECT_EQ(result.status, Status::diverged);
     EXPECT_TRUE(std::isfinite(result.x[0]) && std::isfinite(result.objective));
   }

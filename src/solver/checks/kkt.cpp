@@ -29,14 +29,21 @@ Vector row_floors(const Model& model, VectorView largest_in_row) {
   return floors;
 }
 
+Vector own_curvatures(const Model& model) {
+  Team alone;
+  return model.smooth->curvature_bounds(
+      {Partition::even(model.variables(), 1, {}), false, alone, {}});
+}
+
 }  // namespace
 
 KktCertifier::KktCertifier(const Model& model, const Plan& plan, VectorView largest_in_row,
-                           VectorView curvature, VectorView start)
+                           VectorView lipschitz, VectorView start)
     : model_(model),
       oracle_(model.smooth->oracle(model.smooth->has_cache() ? Gradient::cached : Gradient::direct,
                                    plan.blocks)),
-      curvature_(to_vector(curvature)),
+      exact_curvature_(model.smooth->quadratic_model().has_value()),
+      curvature_(exact_curvature_ ? own_curvatures(model) : to_vector(lipschitz)),
       start_size_(largest_magnitude(start)),
       row_floors_(row_floors(model, largest_in_row)),
       row_sizes_(row_floors_),
@@ -87,8 +94,9 @@ void KktCertifier::size_slopes(VectorView x, VectorView pull, double smooth_valu
     energy += curvature_[j] * x[j] * x[j];
   }
   if (slope_unit_ == 0) slope_unit_ = 1;
+  const double allowance = exact_curvature_ ? rounding_share : 0;
   objective_size_ =
-      std::abs(objective_) + std::min(slope_unit_ * x_unit_, 1.0) + rounding_share * energy;
+      std::abs(objective_) + std::min(slope_unit_ * x_unit_, 1.0) + allowance * energy;
   energy += 2 * std::abs(smooth_value);
 
   const double largest_pull = largest_magnitude(pull);
@@ -97,7 +105,7 @@ void KktCertifier::size_slopes(VectorView x, VectorView pull, double smooth_valu
     const double own = separable ? natural_size(j) : 0;
     const double floor = std::min(own > 0 ? own + rounding_share * largest_pull : slope_unit_, 1.0);
     slope_sizes_[j] = floor + std::max(std::abs(gradient_[j]), std::abs(pull[j])) +
-                      rounding_share * std::sqrt(curvature_[j] * energy);
+                      allowance * std::sqrt(curvature_[j] * energy);
   }
 }
 

@@ -11,9 +11,10 @@ namespace arpdc {
 /// 1, or the natural size of the data where that is less, so that tiny data is not solved by zero.
 class KktCertifier final : public Certifier {
  public:
-  /// `curvature` bounds that of f in each variable; empty is zero.
+  /// `lipschitz` holds the step rule's L_i. It sets floors for a caller's f, of which no more is
+  /// known.
   KktCertifier(const Model& model, const Plan& plan, VectorView largest_in_row,
-               VectorView curvature, VectorView start);
+               VectorView lipschitz, VectorView start);
 
   Certificate check(Point& point, Team& team) override;
   double estimate(const Point& point) override { return measure(point).error(); }
@@ -25,6 +26,9 @@ class KktCertifier final : public Certifier {
 
   const Model& model_;
   std::unique_ptr<Oracle> oracle_;
+  /// Whether `curvature_` is each variable's own. A mere bound may be any number of times too
+  /// large, so it earns no allowance for rounding.
+  bool exact_curvature_;
   Vector curvature_;
   double start_size_;
   Vector row_floors_;
