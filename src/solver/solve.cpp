@@ -28,8 +28,11 @@ void settle_feasibility(const Model& model, Certifier& certifier, Session& sessi
                         Result& result) {
   Model constraints{make_linear({}), model.regularizer, model.constraints, model.rhs};
   for (Piece& piece : constraints.regularizer.pieces) piece.l1 = piece.l2 = 0;
+  const double asked = session.options.tolerance.value_or(0);
   const Options options{.method = Method::serial,
+                        .tolerance = std::min(asked > 0 ? asked : infinity, Hints().tolerance),
                         .max_epochs = std::max<Index>(session.options.max_epochs, 1000),
+                        .finish = session.options.finish,
                         .progress = session.options.progress};
   Session aside = session.aside(options);
   Result found = solve_model(constraints, {}, aside, {});

@@ -149,6 +149,14 @@ TEST(Infeasible, IsFoundInRandomProgramsWithOneContradiction) {
   }
 }
 
+TEST(Infeasible, IsNotSaidOfARepeatedRowThatCancelsToRounding) {
+  const Small repeated{
+      {7, 1, 8}, {2, 3, {6, -9, -3, 42, -63, -21}}, {0, 0}, {0, 0}, {0.3, 0.7, 0.1}};
+  const Result result = repeated.solved({.tolerance = 1e-16, .max_epochs = 5000});
+  EXPECT_NE(result.status, Status::infeasible);
+  EXPECT_THAT(result.x, near({1.1, 0.7, 0.1}, 1e-9));
+}
+
 TEST(Unbounded, ComesWithADirection) {
   const Result linear = Small{{-1, 0}, {1, 2, {1, -1}}, {}, {1}, {0, 0}}.solved();
   ASSERT_EQ(linear.status, Status::unbounded);
@@ -181,6 +189,12 @@ TEST(Unbounded, IsNotSaidOfAnInfeasibleOrMerelyDistantOptimum) {
   const Result distant = Small{{-1}, {1, 1, {1e-9}}, {}, {1}}.solved();
   ASSERT_EQ(distant.status, Status::optimal);
   EXPECT_NEAR(distant.x[0], 1e9, 1e4);
+}
+
+TEST(Unbounded, NeedsAPointThatIsFeasibleToTheGivenTolerance) {
+  const Values rhs{1.0000005, 0, 2};
+  const Small narrow{{0, 0, -1}, {3, 3, {1, 1, 0, 1, -1, 0, 3, 1, 0}}, rhs, rhs, {0, 0, 0}};
+  EXPECT_EQ(narrow.solved({.tolerance = 1e-10}).status, Status::infeasible);
 }
 
 TEST(Unbounded, IsFoundWhileTheIteratesRunFarFromFeasible) {

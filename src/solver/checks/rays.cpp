@@ -52,8 +52,10 @@ bool RayChecker::separates(VectorView y) const {
     const Piece& piece = model_.regularizer.pieces[j];
     const double bound = product > 0 ? piece.upper : piece.lower;
     if (std::isfinite(bound)) {
-      excess -= product * bound;
-      terms += std::abs(product * bound);
+      // What is left of a product that cancels may count against the proof, but never for it.
+      const double term = product * bound;
+      excess -= term < 0 ? std::min(term + margin * size * std::abs(bound), 0.0) : term;
+      terms += std::abs(term);
     } else if (std::abs(product) > perturbation * size) {
       return false;
     }
