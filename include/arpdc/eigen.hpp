@@ -27,6 +27,9 @@ MatrixView view(const Eigen::DenseBase<Derived>& matrix) {
 /// Views a compressed sparse matrix or map without a copy.
 template <class Derived>
 MatrixView view(const Eigen::SparseCompressedBase<Derived>& matrix) {
+  if (matrix.outerIndexPtr() == nullptr) {
+    throw InputError("view: copy the SparseVector into a SparseMatrix first");
+  }
   if (!matrix.isCompressed()) {
     throw InputError("view: call makeCompressed() on the sparse matrix first");
   }

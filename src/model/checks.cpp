@@ -49,6 +49,8 @@ void check_shape(MatrixView matrix, std::string_view name) {
                 matrix.indices.wide != nullptr,
             "{} has no indices", name);
   } else {
+    require(matrix.indices.narrow == nullptr && matrix.indices.wide == nullptr,
+            "{} has indices but no offsets", name);
     const Index length = matrix.order == Order::by_rows ? matrix.columns : matrix.rows;
     require(lines <= 1 || matrix.stride >= length, "{}: a stride of {} makes its lines overlap",
             name, matrix.stride);

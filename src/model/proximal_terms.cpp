@@ -30,6 +30,7 @@ class Simplex final : public ProximalTerm {
 
   /// Michelot's method, which needs no scratch memory: the shift rises until no entry drops out.
   void prox(std::span<double> x, double /*step*/) const override {
+    require(!x.empty(), "simplex: x is empty");
     // With the largest entry at zero, the total is not lost in rounding however large x is.
     const double top = *std::max_element(x.begin(), x.end());
     for (double& value : x) value -= top;

@@ -4,13 +4,20 @@
 
 namespace arpdc {
 
+void SeparableTerm::check_size(VectorView x) const {
+  require(size() == 1 || size() == std::ssize(x),
+          "x has {} entries, but the term has values for {}", x.size(), size());
+}
+
 double SeparableTerm::value(VectorView x) const {
+  check_size(x);
   double total = 0;
   for (Index k = 0; k < std::ssize(x); ++k) total += piece(k).value(x[k]);
   return total;
 }
 
 void SeparableTerm::prox(std::span<double> x, double step) const {
+  check_size(x);
   for (Index k = 0; k < std::ssize(x); ++k) x[k] = piece(k).prox(x[k], step);
 }
 

@@ -49,6 +49,8 @@ class SeparableTerm final : public ProximalTerm {
   const Piece& piece(Index k) const { return pieces_[size() == 1 ? 0 : k]; }
 
  private:
+  void check_size(VectorView x) const;
+
   std::vector<Piece> pieces_;
 };
 

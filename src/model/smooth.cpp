@@ -61,7 +61,19 @@ class CallerSmooth final : public Smooth {
   std::shared_ptr<const SmoothTerm> term_;
 };
 
-Partition one_block(Index variables) { return Partition::even(variables, variables, {}); }
+/// All of x as one block, once x is known to suit the term.
+Partition one_block(const Smooth& term, VectorView x) {
+  const Index size = std::ssize(x);
+  require(term.variables().value_or(size) == size, "x has {} entries, but f has {} variables", size,
+          term.variables().value_or(size));
+  return Partition::even(size, size, {});
+}
+
+void check_block(Block block, Index variables) {
+  require(block.begin >= 0 && block.size > 0 && block.size <= variables - block.begin,
+          "a block of {} variables from {} does not fit f's {}", block.size, block.begin,
+          variables);
+}
 
 }  // namespace
 
@@ -76,15 +88,20 @@ double Smooth::cross_bound(const BoundRequest& request, VectorView curvature) co
 
 double Smooth::value(VectorView x) const {
   Team alone;
-  return oracle(Gradient::direct, one_block(std::ssize(x)))->value(x, alone);
+  return oracle(Gradient::direct, one_block(*this, x))->value(x, alone);
 }
 
 void Smooth::block_gradient(VectorView x, Block block, std::span<double> gradient) const {
-  oracle(Gradient::direct, one_block(std::ssize(x)))->gradient(block, x, gradient.data());
+  check_block(block, std::ssize(x));
+  require(std::ssize(gradient) >= block.size,
+          "the gradient has room for {} entries, but the block has {}", gradient.size(),
+          block.size);
+  oracle(Gradient::direct, one_block(*this, x))->gradient(block, x, gradient.data());
 }
 
 double Smooth::lipschitz(Block block) const {
   const Index size = variables().value_or(block.begin + block.size);
+  check_block(block, size);
   std::vector<Index> sizes(size - block.size + 1, 1);
   sizes[block.begin] = block.size;
   Team alone;

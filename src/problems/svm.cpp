@@ -10,6 +10,10 @@ namespace {
 
 /// More classes than this are far more likely to be a regression target.
 constexpr std::size_t most_classes = 10'000;
+/// Below this, the squares of the dual variables do not overflow.
+constexpr double largest_cost = 1e100;
+
+bool is_usable_cost(double cost) { return cost > 0 && cost < largest_cost; }
 
 Vector classes_of(const SvmProblem& problem) {
   Vector classes;
@@ -108,6 +112,8 @@ class Trainer {
   void skip(SvmResult& trained) {
     Result run{.status = trained.runs.back().status,
                .message = "not trained: the solve had been stopped",
+               .notes = {"the solve stopped before every class was trained; each class that was "
+                         "not reached scores -1"},
                .x = Vector(samples_->count()),
                .multipliers = {1},
                .gap = 1};
@@ -119,8 +125,14 @@ class Trainer {
 
   double cost_of(Index j, bool weigh_class) const {
     const auto weight = problem_.class_weights.find(problem_.labels[j]);
-    return problem_.cost * (problem_.sample_weights.empty() ? 1 : problem_.sample_weights[j]) *
-           (weigh_class && weight != problem_.class_weights.end() ? weight->second : 1);
+    const double own = problem_.sample_weights.empty() ? 1 : problem_.sample_weights[j];
+    const double cost =
+        problem_.cost * own *
+        (weigh_class && weight != problem_.class_weights.end() ? weight->second : 1);
+    require(own == 0 || is_usable_cost(cost),
+            "C times the weights of sample {} is {}, but must be positive and below {}", j, cost,
+            largest_cost);
+    return cost;
   }
 
   const SvmProblem& problem_;
@@ -137,8 +149,8 @@ SvmResult solve(const SvmProblem& problem, const Options& options) {
   check_shape(problem.samples, "the samples");
   check_vector(problem.labels, problem.samples.rows, "the labels");
   check_weights(problem.sample_weights, problem.samples.rows, "the sample weights");
-  require(problem.cost > 0 && problem.cost < 1e100, "C is {}, but must be positive and finite",
-          problem.cost);
+  require(is_usable_cost(problem.cost), "C is {}, but must be positive and below {}", problem.cost,
+          largest_cost);
   SvmResult result;
   Session::run(options, static_cast<double>(stored_entries(problem.samples)),
                [&](Session& session) {

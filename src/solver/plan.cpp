@@ -33,13 +33,13 @@ Partition choose_blocks(const Model& model, const Hints& hints, const Options& o
 /// Whether workers can feed the master long columns of Q faster than it could keep a cache.
 bool favours_direct(const Model& model, const Session& session) {
   if (model.smooth->direct_is_blockwise()) return false;
+  if (session.options.study.simulated_delay) return true;
   if (session.options.method == Method::async || session.options.method == Method::sync) {
     return session.team.size() > 1 && session.options.preset != Preset::paper;
   }
   const double entries = model.smooth->work().value_or(0);
-  return session.options.study.simulated_delay ||
-         (session.team.size() >= least_async_threads && entries >= least_async_entries &&
-          entries >= 1000.0 * static_cast<double>(model.variables()));
+  return session.team.size() >= least_async_threads && entries >= least_async_entries &&
+         entries >= 1000.0 * static_cast<double>(model.variables());
 }
 
 Gradient choose_gradient(const Model& model, const Session& session) {

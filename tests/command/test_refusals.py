@@ -27,6 +27,8 @@ USAGE = {
     "svm two.txt --simulate-costs 1,2": "--simulate-costs: takes four numbers",
     "svm two.txt --class-weight 2": "LABEL=WEIGHT",
     "svm two.txt --class-weight 9=2": "no sample of two.txt has the label 9",
+    "svm two.txt -c 1e-200 --class-weight 2=1e-200 --class-weight 4=1e-200": "sample 0 is 0",
+    "svm two.txt -c 1e10 --class-weight 4=1e300": "below 1e+100",
     "svm missing.txt": "missing.txt",
     "svm plan.qps": "plan.qps: line 1",
     "predict two.txt two.txt": "two.txt",

@@ -83,6 +83,18 @@ TEST(SmoothTerms, GradientsMatchDifferencesAndCachesFollowThem) {
   }
 }
 
+TEST(BuiltInTerms, RefuseArgumentsOfTheWrongSize) {
+  const auto f = linear(Values{1, 2, 3});
+  Values two(2);
+  EXPECT_THAT([&] { f->value(two); }, refuses("x has 2 entries, but f has 3"));
+  EXPECT_THAT([&] { f->block_gradient(Values(3), {2, 2}, two); }, refuses("does not fit"));
+  EXPECT_THAT([&] { f->block_gradient(Values(3), {0, 3}, two); }, refuses("room for 2"));
+  EXPECT_THAT([&] { f->lipschitz({3, 1}); }, refuses("does not fit"));
+  EXPECT_THAT([&] { l1({1, 2, 3})->prox(two, 1); }, refuses("values for 3"));
+  EXPECT_THAT([&] { l1({1, 2})->value(Values(3)); }, refuses("values for 2"));
+  EXPECT_THAT([&] { simplex()->prox({}, 1); }, refuses("empty"));
+}
+
 TEST(SmoothTerms, LipschitzConstantsAreSpectralNorms) {
   Random random(2);
   const Grid m = Grid::random(random, 20, 30);
@@ -216,6 +228,7 @@ TEST(Columns, RefuseMalformedMatrices) {
     };
   };
   EXPECT_THAT(make({0, 2, 1}, {0, 1}, {1, 1}), refuses("A: offset 2"));
+  EXPECT_THAT(make({}, {0, 1}, {1, 1}), refuses("indices but no offsets"));
   EXPECT_THAT(make({0, 2, 2}, {1, 1}, {1, 1}), refuses("repeated or out of order"));
   EXPECT_THAT(make({0, 1, 2}, {0, Index{1} << 32}, {1, 1}), refuses("outside"));
   EXPECT_THAT(make({0, 1, 2}, {0, 2}, {1, std::nan("")}), refuses("(2, 1) is nan"));
