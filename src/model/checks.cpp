@@ -1,7 +1,6 @@
 #include "model/checks.hpp"
 
 #include <cmath>
-#include <limits>
 
 #include "kernels/matrix.hpp"
 
@@ -13,6 +12,11 @@ Index lines_of(MatrixView matrix) {
 }
 
 }  // namespace
+
+void check_range(std::optional<Index> value, Index least, Index most, std::string_view name) {
+  require(!value || (*value >= least && *value <= most), "{} is {}, but must be from {} to {}",
+          name, value.value_or(0), least, most);
+}
 
 void check_vector(VectorView vector, Index size, std::string_view name) {
   require(std::ssize(vector) == size, "{} has {} entries, but {} are needed", name, vector.size(),
@@ -33,11 +37,10 @@ void check_weights(VectorView weights, Index size, std::string_view name) {
 }
 
 void check_shape(MatrixView matrix, std::string_view name) {
-  constexpr Index limit = std::numeric_limits<std::int32_t>::max();
-  require(
-      std::min(matrix.rows, matrix.columns) >= 0 && std::max(matrix.rows, matrix.columns) <= limit,
-      "{} is {} by {}, but each size must be from 0 to {}", name, matrix.rows, matrix.columns,
-      limit);
+  require(std::min(matrix.rows, matrix.columns) >= 0 &&
+              std::max(matrix.rows, matrix.columns) <= largest_dimension,
+          "{} is {} by {}, but each size must be from 0 to {}", name, matrix.rows, matrix.columns,
+          largest_dimension);
   const Index lines = lines_of(matrix);
   if (matrix.is_sparse()) {
     require(matrix.offsets[0] >= 0, "{}: the first offset is negative", name);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <optional>
 #include <string_view>
 #include <utility>
 
@@ -12,12 +13,17 @@ namespace arpdc {
 
 /// Squares of larger values, and sums of them, would overflow.
 constexpr double largest_value = 1e140;
+/// Sparse matrices hold 32-bit indices.
+constexpr Index largest_dimension = 2'147'483'647;
 
 /// Throws InputError with the formatted message unless the condition holds.
 template <class... Arguments>
 void require(bool condition, fmt::format_string<Arguments...> message, Arguments&&... arguments) {
   if (!condition) throw InputError(fmt::format(message, std::forward<Arguments>(arguments)...));
 }
+
+/// The value, if there is one, is from `least` to `most`.
+void check_range(std::optional<Index> value, Index least, Index most, std::string_view name);
 
 /// The vector has `size` finite entries.
 void check_vector(VectorView vector, Index size, std::string_view name);

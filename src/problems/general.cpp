@@ -6,7 +6,7 @@ namespace arpdc {
 
 Result solve(const Problem& problem, const Options& options) {
   const Index variables = problem.variables;
-  require(variables > 0 && variables <= std::numeric_limits<std::int32_t>::max(),
+  require(variables > 0 && variables <= largest_dimension,
           "the problem has {} variables, but needs from 1 to 2^31 - 1", variables);
   const std::shared_ptr<const Smooth> smooth = as_smooth(problem.smooth);
   require(smooth->variables().value_or(variables) == variables,

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/checks.hpp"
 #include "parallel/cores.hpp"
 #include "parallel/team.hpp"
 #include "problems/generate.hpp"
@@ -107,9 +108,9 @@ Matrix gaussian_gram(Index size, std::uint64_t seed) {
 
 BasisPursuitData generate_basis_pursuit(Index rows, Index columns, Index nonzeros,
                                         std::uint64_t seed) {
-  require_size("rows", rows, 1, largest_dimension);
-  require_size("columns", columns, 1, largest_dimension);
-  require_size("nonzeros", nonzeros, 0, columns);
+  check_range(rows, 1, largest_dimension, "rows");
+  check_range(columns, 1, largest_dimension, "columns");
+  check_range(nonzeros, 0, columns, "nonzeros");
   require_memory(8.0 * static_cast<double>(rows + 2) * static_cast<double>(columns + 2));
 
   Random random(seed);
@@ -144,8 +145,8 @@ BasisPursuitData generate_basis_pursuit(Index rows, Index columns, Index nonzero
 }
 
 QuadraticProgramData generate_ncqp(Index rows, Index columns, std::uint64_t seed) {
-  require_size("columns", columns, 1, largest_dimension);
-  require_size("rows", rows, 0, columns);
+  check_range(columns, 1, largest_dimension, "columns");
+  check_range(rows, 0, columns, "rows");
   require_memory(8.0 * static_cast<double>(columns) *
                  static_cast<double>(columns + rows + panel_columns));
 

@@ -48,12 +48,6 @@ double gaussian(Random& random) {
   }
 }
 
-void require_size(std::string_view name, Index value, Index least, Index most) {
-  if (value < least || value > most) {
-    throw InputError(fmt::format("{} is {}, but must be from {} to {}", name, value, least, most));
-  }
-}
-
 void require_memory(double bytes) {
   const double memory =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));

@@ -4,8 +4,6 @@
 // to the next, so these use only operations that IEEE 754 fixes. That holds only while no product
 // and sum are fused: every generate*.cpp is compiled with -ffp-contract=off.
 
-#include <string_view>
-
 #include "kernels/random.hpp"
 
 namespace arpdc {
@@ -19,13 +17,7 @@ double portable_exp(double x);
 /// A standard normal draw.
 double gaussian(Random& random);
 
-/// Throws InputError unless least <= value <= most.
-void require_size(std::string_view name, Index value, Index least, Index most);
-
 /// Throws InputError if an instance of this many bytes exceeds the machine's memory.
 void require_memory(double bytes);
-
-/// Sparse matrices hold 32-bit indices.
-inline constexpr Index largest_dimension = 2'147'483'647;
 
 }  // namespace arpdc

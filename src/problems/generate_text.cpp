@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "arpdc/error.hpp"
+#include "model/checks.hpp"
 #include "parallel/cores.hpp"
 #include "parallel/team.hpp"
 #include "problems/generate.hpp"
@@ -106,9 +107,9 @@ void store_row(const std::vector<Word>& words, Random& random, Index first, Matr
 }  // namespace
 
 SvmData generate_svm(const TextShape& shape, std::uint64_t seed) {
-  require_size("rows", shape.rows, 2, largest_dimension);
-  require_size("columns", shape.columns, 1, largest_dimension);
-  require_size("nonzeros", shape.nonzeros, shape.rows, shape.rows * shape.columns);
+  check_range(shape.rows, 2, largest_dimension, "rows");
+  check_range(shape.columns, 1, largest_dimension, "columns");
+  check_range(shape.nonzeros, shape.rows, shape.rows * shape.columns, "nonzeros");
   if (std::isnan(shape.noise) || shape.noise < 0 || shape.noise > 0.5) {
     throw InputError(fmt::format("noise is {}, but must be from 0 to 0.5", shape.noise));
   }

@@ -107,9 +107,7 @@ class Adm {
     point_.x = x_;
     model_.regularizer.project(point_.x);
     point_.multipliers = y_;
-    const double error = run_.judge.check(point_);
-    run_.recorder.set_error(error);
-    return error;
+    return run_.check(point_);
   }
 
   void restore(const State& state) {
@@ -117,10 +115,9 @@ class Adm {
     restore_array(state, "adm_y", y_);
     std::array<double, 2> scalars{};
     restore_array(state, "adm_scalars", scalars);
-    require(scalars[0] > 0 && scalars[1] >= 0 && scalars[1] < 1e18,
-            "the checkpoint's adm_scalars are damaged");
+    require(scalars[0] > 0, "the checkpoint's adm_scalars are damaged");
     mu_ = scalars[0];
-    epoch_ = static_cast<Index>(scalars[1]);
+    epoch_ = restore_count(scalars[1]);
     model_.constraints->multiply_transposed(y_, image_, team_);
   }
 

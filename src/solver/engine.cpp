@@ -149,10 +149,6 @@ void Engine::save(State& state) {
 }
 
 void Engine::restore(const State& state) {
-  const auto count_of = [](double value) {
-    require(value >= 0 && value < 1e18, "the checkpoint's counters are damaged");
-    return static_cast<Index>(value);
-  };
   const std::span<double> cache = stepper_.oracle->cache();
   if (const auto saved = state.find("cache");
       plan_.paper && saved != state.end() && saved->second.size() == cache.size()) {
@@ -160,12 +156,13 @@ void Engine::restore(const State& state) {
   }
   std::array<double, 3> scalars{};
   restore_array(state, "epoch_scalars", scalars);
-  epoch_ = count_of(scalars[0]);
-  position_ = plan_.paper ? count_of(scalars[1]) % plan_.blocks.count() : 0;
-  next_refresh_ = count_of(scalars[2]);
+  epoch_ = restore_count(scalars[0]);
+  position_ = plan_.paper ? restore_count(scalars[1]) % plan_.blocks.count() : 0;
+  next_refresh_ = restore_count(scalars[2]);
   if (const auto saved = state.find("delays"); saved != state.end()) {
     stepper_.allow_delay(std::ssize(saved->second) - 1);
-    std::transform(saved->second.begin(), saved->second.end(), stepper_.delays.begin(), count_of);
+    std::transform(saved->second.begin(), saved->second.end(), stepper_.delays.begin(),
+                   restore_count);
   }
 }
 

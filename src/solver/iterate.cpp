@@ -121,22 +121,11 @@ void Iterate::restore(const State& state) {
   }
   std::array<double, 4> scalars{};
   restore_array(state, "step_scalars", scalars);
-  require(scalars[0] > 0 && scalars[3] >= 0 && scalars[3] < 1e18,
-          "the checkpoint's step_scalars are damaged");
+  require(scalars[0] > 0, "the checkpoint's step_scalars are damaged");
   set_penalty(scalars[0]);
   dual_step_ = scalars[1];
   pending_ = scalars[2];
-  steps_ = static_cast<Index>(scalars[3]);
-}
-
-void restore_array(const State& state, const std::string& name, std::span<double> target) {
-  const auto found = state.find(name);
-  const VectorView saved = found == state.end() ? VectorView() : found->second;
-  require(saved.size() == target.size(),
-          "the checkpoint is of another problem or other options: its {} has {} entries, not {}",
-          name, saved.size(), target.size());
-  require(all_finite(saved), "the checkpoint's {} is not finite", name);
-  std::copy(saved.begin(), saved.end(), target.begin());
+  steps_ = restore_count(scalars[3]);
 }
 
 }  // namespace arpdc

@@ -1,15 +1,12 @@
 #pragma once
 
-#include <map>
-#include <string>
 #include <utility>
 
 #include "solver/point.hpp"
+#include "solver/state.hpp"
 #include "solver/step_rule.hpp"
 
 namespace arpdc {
-
-using State = std::map<std::string, Vector>;
 
 /// The master's own data, x with the residual r and the multipliers, and the block step on them.
 ///
@@ -140,8 +137,5 @@ class Iterate {
   double pending_ = 0;
   Index steps_ = 0;
 };
-
-/// Copies a saved array back. Throws InputError if it is missing, damaged or of another size.
-void restore_array(const State& state, const std::string& name, std::span<double> target);
 
 }  // namespace arpdc

@@ -15,6 +15,13 @@ struct Run {
   Judge& judge;
   Result& result;
 
+  /// Has the judge check a point, and keeps the caller informed. Returns the error.
+  double check(Point& point) const {
+    const double error = judge.check(point);
+    recorder.set_error(error);
+    return error;
+  }
+
   /// The status of a loop that has made its last check, given the limit that it met, if any.
   Status outcome(std::optional<Status> limit) const {
     if (judge.certificate().error() == infinity) judge.declare_divergence();

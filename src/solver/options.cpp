@@ -14,11 +14,6 @@ void check_positive(std::optional<double> value, std::string_view option) {
           option, value.value_or(0));
 }
 
-void check_range(std::optional<int> value, int least, int most, std::string_view option) {
-  require(!value || (*value >= least && *value <= most), "{} is {}, but must be from {} to {}",
-          option, value.value_or(0), least, most);
-}
-
 void validate_study(const Options& options) {
   const Study& study = options.study;
   const bool paper = options.preset == Preset::paper;

@@ -2,8 +2,9 @@
 
 #include <functional>
 
-#include "solver/iterate.hpp"
+#include "model/model.hpp"
 #include "solver/session.hpp"
+#include "solver/state.hpp"
 
 namespace arpdc {
 

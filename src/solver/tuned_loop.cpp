@@ -126,9 +126,7 @@ class TunedLoop {
 
   double check() {
     engine_.iterate().read(point_);
-    const double error = run_.judge.check(point_);
-    run_.recorder.set_error(error);
-    return error;
+    return run_.check(point_);
   }
 
   void record() {

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "arpdc/error.hpp"
+#include "model/checks.hpp"
 #include "problems/generate_support.hpp"
 
 namespace arpdc {
