@@ -159,6 +159,10 @@ void check_writable(const std::string& path) {
   }
 }
 
+bool is_standard_output(const std::string& path) {
+  return resolve(path).inherited == STDOUT_FILENO;
+}
+
 bool same_file(const std::string& output, const std::string& other) {
   struct stat first {};
   struct stat second {};

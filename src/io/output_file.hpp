@@ -38,6 +38,9 @@ class OutputFile {
 /// like. Leaves nothing behind.
 void check_writable(const std::string& path);
 
+/// Whether `path` is "-" or another name for standard output, such as /dev/stdout.
+bool is_standard_output(const std::string& path);
+
 /// Whether writing `output` would replace `other`, by any spelling or link. Neither need exist.
 /// An `other` of "-" is the file behind standard input. Devices and FIFOs are never replaced.
 bool same_file(const std::string& output, const std::string& other);

@@ -14,6 +14,8 @@ USAGE = {
     "svm two.txt --alpha 1": "svm has no flag --alpha",
     "svm two.txt --tol": "--tol",
     "svm two.txt --model --json": "--model: no value",
+    "svm two.txt --model -q": "--model: no value",
+    "svm --model= three.txt two.txt": "--model: the value is empty",
     "svm two.txt -c 0": "-c: must be positive",
     "svm two.txt -c nan": "-c: 'nan' is not a number",
     "svm two.txt --tol -1": "--tol: must be at least 0",
@@ -61,6 +63,7 @@ PATHS = {
     "svm two.txt --model out --csv ./out": "would overwrite the output",
     "svm two.txt --resume three.txt -o three.txt": "would overwrite the checkpoint",
     "svm two.txt --csv - --json": "cannot share standard output",
+    "svm two.txt --csv /dev/fd/1 --json": "cannot share standard output",
     # The input is missing too, so these were found before it was read.
     "svm missing.txt -o nowhere/run.h5": "nowhere/run.h5: cannot write",
     "svm missing.txt --model .": ".: cannot write",

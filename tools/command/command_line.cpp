@@ -5,6 +5,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <cctype>
 
 #include "arpdc/error.hpp"
 #include "console.hpp"
@@ -54,13 +55,28 @@ const Subcommand& subcommand_called(std::string_view name) {
                                fmt::join(names, ", ")));
 }
 
+bool looks_like_flag(std::string_view word) {
+  return word.starts_with("--") || (word.size() == 2 && word[0] == '-' &&
+                                    std::isalpha(static_cast<unsigned char>(word[1])) != 0);
+}
+
+/// The parser would give `--csv=` the next word for its value, and that may be an input.
+void refuse_empty_values(std::span<const char* const> words) {
+  for (const std::string_view word : words) {
+    if (word == "--") return;
+    if (word.starts_with("--") && word.find('=') == word.size() - 1) {
+      throw InputError(fmt::format("{}: the value is empty", word.substr(0, word.size() - 1)));
+    }
+  }
+}
+
 void add_flag(CLI::App& parser, const Flag& flag, Request& request) {
   const std::string name = flag.names.substr(0, flag.names.find(','));
   const auto store = [&flag, &request, name](const std::vector<std::string>& values) {
     try {
       for (const std::string& value : values) {
         if (value.empty()) throw InputError("the value is empty");
-        if (value.starts_with("--")) throw InputError(fmt::format("no value before {}", value));
+        if (looks_like_flag(value)) throw InputError(fmt::format("no value before {}", value));
         flag.store(value);
       }
     } catch (const InputError& error) {
@@ -134,6 +150,7 @@ std::optional<Request> parse_command_line(int count, const char* const* argument
   if (subcommand.action == Action::solve && first != "solve") request.family = first;
   const std::vector<FlagGroup> groups = flags_of(request);
 
+  refuse_empty_values({arguments + 1, arguments + count});
   CLI::App parser;
   parser.allow_extras();
   for (const FlagGroup& group : groups) {

@@ -17,7 +17,7 @@ struct Flag {
   /// What stands for its values in the help: empty for a switch, "A B" for two values.
   std::string values;
   std::string help;
-  /// Called with each value, or once with "" for a switch. Throws InputError with the cause.
+  /// Called with each value, or once with "on" for a switch. Throws InputError with the cause.
   std::function<void(const std::string&)> store;
   std::vector<std::string_view> families;  ///< Those that take it; empty for all.
   bool repeats = false;

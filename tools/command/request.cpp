@@ -37,8 +37,6 @@ std::vector<std::string> inputs_of(const Request& request) {
   return inputs;
 }
 
-bool is_standard_output(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
-
 }  // namespace
 
 bool Request::has_flag(std::string_view name) const {
@@ -56,7 +54,7 @@ void Request::check_flags_for(std::string_view chosen) const {
 void Request::check_paths() const {
   const std::vector<std::string> inputs = inputs_of(*this);
   if (std::ranges::count(inputs, "-") > 1) throw InputError("standard input can be read only once");
-  if (is_standard_output(outputs.checkpoint)) {
+  if (io::is_standard_output(outputs.checkpoint)) {
     throw InputError("--checkpoint needs a file, not standard output");
   }
 
@@ -64,7 +62,7 @@ void Request::check_paths() const {
   std::string_view on_standard_output = json ? "--json" : "";
   for (auto output = list.begin(); output != list.end(); ++output) {
     const auto& [flag, path] = *output;
-    if (is_standard_output(path)) {
+    if (io::is_standard_output(path)) {
       if (!on_standard_output.empty()) {
         throw InputError(
             fmt::format("{} and {} cannot share standard output", on_standard_output, flag));
@@ -86,7 +84,7 @@ void Request::check_paths() const {
 }
 
 bool Request::fills_standard_output() const {
-  return std::ranges::any_of(listed(outputs), is_standard_output, &Output::path);
+  return std::ranges::any_of(listed(outputs), io::is_standard_output, &Output::path);
 }
 
 int Request::file_threads() const {
