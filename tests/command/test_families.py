@@ -16,7 +16,8 @@ def svm_objective(data, values, signs, costs):
 
 
 def test_svm_closes_the_duality_gap_with_its_costs(cli, small):
-    result = cli.json("svm two.txt -c 2 --class-weight 4=3 --tol 1e-7 --csv w.csv -o run.h5")
+    weights = "--class-weight 2=1,4=9 --class-weight 4=3"
+    result = cli.json(f"svm two.txt -c 2 {weights} --tol 1e-7 --csv w.csv -o run.h5")
     values = cli.values("w.csv")
     signs = np.where(small.labels == 4, 1, -1)
     costs = np.where(signs > 0, 6, 2)
@@ -141,6 +142,9 @@ def test_an_unreachable_return_is_infeasible_and_writes_no_solution(cli, small):
     assert result["status"] == "infeasible"
     assert not (cli.folder / "w.csv").exists()
     assert cli.json("inspect run.h5")["summary"]["status"] == "infeasible"
+    frontier = cli.json("portfolio prices.csv --min-return 0.5 --frontier 3", code=1)
+    assert frontier["message"].startswith("point 1: infeasible")
+    assert frontier["expected_return"] is frontier["variance"] is None
 
 
 def constrained_fit(loss, weights, constraints, intercept):
@@ -195,7 +199,8 @@ def test_logistic_loss_without_an_intercept(cli, small):
 
 
 def test_a_path_equals_its_separate_fits(cli, small):
-    points = cli.json("lasso table.csv --response y --path 3 --path-ratio 0.01")["stages"]
+    points = cli.json("lasso table.csv --response y --path 3 --path-ratio 0.01 -o run.h5")["stages"]
+    assert "alpha" not in cli.json("inspect run.h5")["problem"]
     alphas = [point["alpha"] for point in points]
     assert alphas == approx(alphas[0] * np.array([1, 0.1, 0.01]))
     assert points[0]["nonzeros"] == 0

@@ -15,8 +15,8 @@ MATRIX = np.array([[1, 0, 2, 0], [0, 3, 1, 0]])
 ANSWER = [0, 1 / 3, 1, 0]
 
 
-def new_problem(family="bp", text=str):
-    file = h5py.File("p.h5", "w")
+def new_problem(family="bp", text=str, **creation):
+    file = h5py.File("p.h5", "w", **creation)
     file.attrs.update(format_version=1, family=text(family))
     file["problem/rhs"] = [2, 2]
     return file
@@ -51,6 +51,12 @@ def test_sparse_matrices_as_people_store_them(cli, style):
     values = cli.values("x.csv")
     assert list(values) == ["a", "bb", "c", "dddd"]
     assert list(values.values()) == approx(ANSWER, abs=1e-5)
+
+
+def test_a_family_command_finds_hdf5_behind_a_user_block(cli):
+    with new_problem(userblock_size=1024) as file:
+        file["problem/matrix"] = MATRIX
+    assert cli.json("bp p.h5")["objective"] == approx(sum(ANSWER), rel=1e-5)
 
 
 def test_a_dense_matrix_a_column_vector_and_a_stray_name(cli):

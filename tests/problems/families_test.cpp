@@ -89,6 +89,7 @@ TEST(Svm, AnInterruptLeavesLaterClassesUntrained) {
   ASSERT_EQ(result.runs.size(), 3);
   EXPECT_EQ(result.runs[2].status, Status::interrupted);
   EXPECT_THAT(result.runs[2].message, testing::StartsWith("not trained"));
+  EXPECT_THAT(result.runs[2].notes, testing::ElementsAre(testing::HasSubstr("scores -1")));
   EXPECT_EQ(predict(result.model, data.samples.view()).size(), 150);
 }
 

@@ -11,15 +11,12 @@ namespace {
 
 void parse_class_weights(std::string_view text, std::map<double, double>& weights) {
   for (const std::string_view pair : split_at_commas(text)) {
-    const std::size_t mark = pair.find_first_of("=:");
+    const std::size_t mark = pair.find('=');
     if (mark == std::string_view::npos) {
       throw InputError(fmt::format("'{}' is not of the form LABEL=WEIGHT", pair));
     }
     const auto label = parse_number<double>(pair.substr(0, mark));
-    const auto weight = parse_number<double>(pair.substr(mark + 1), Range::positive);
-    if (!weights.emplace(label, weight).second) {
-      throw InputError(fmt::format("the label {} is given twice", label));
-    }
+    weights[label] = parse_number<double>(pair.substr(mark + 1), Range::positive);
   }
 }
 

@@ -59,6 +59,7 @@ void solve_into(Outcome& outcome, const PortfolioData& data, const Parameters& p
       parameters.frontier ? efficient_frontier(data.problem(), *parameters.frontier, options)
                           : std::vector{solve(data.problem(), options)};
   for (PortfolioResult& point : points) {
+    if (!has_point(point.run.status)) point.expected_return = point.variance = std::nan("");
     io::Record details{{"expected_return", point.expected_return},
                        {"variance", point.variance},
                        {"nonzeros", count_nonzeros(point.run.x)}};

@@ -10,9 +10,15 @@
 
 namespace arpdc::command {
 
+/// Whether x is an answer, if perhaps a rough one.
+inline bool has_point(Status status) {
+  return status != Status::infeasible && status != Status::unbounded && status != Status::diverged;
+}
+
 struct Stage {
   Result result;
-  /// What only this family reports, such as the bias. In a sequence, the first names the stage.
+  /// What only this family reports, such as the bias. In a sequence, the first is a number that
+  /// names the stage.
   io::Record details;
 };
 

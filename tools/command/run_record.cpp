@@ -38,8 +38,11 @@ std::string message_of(const Outcome& outcome) {
   if (stage.result.status == Status::optimal) {
     return fmt::format("every {} met the tolerance", outcome.stage_word);
   }
-  return fmt::format("{} {} ({} {}): {}", outcome.stage_word, &stage - outcome.stages.data() + 1,
-                     stage.details[0].name, as_text(stage.details[0].value), stage.result.message);
+  const auto& [key, value] = stage.details[0];
+  const std::string which =
+      std::isnan(std::get<double>(value)) ? "" : fmt::format(" ({} {})", key, as_text(value));
+  return fmt::format("{} {}{}: {}", outcome.stage_word, &stage - outcome.stages.data() + 1, which,
+                     stage.result.message);
 }
 
 /// The scalars of all stages as one: the work is summed, the errors are the worst, and the rest is

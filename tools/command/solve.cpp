@@ -91,6 +91,10 @@ int run_solve(const Request& request) {
   run.family = io::family_name(data);
   run.problem = {{"source", source_name(request)}};
   io::append(run.problem, io::describe_problem(data));
+  if (!stage_word(data, request.parameters).empty()) {
+    // Each point of a path has its own.
+    std::erase_if(run.problem, [](const io::Field& field) { return field.name == "alpha"; });
+  }
   run.options = describe_options(request);
   Checkpoints checkpoints(request, data, run, notes);
 

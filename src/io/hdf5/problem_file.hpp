@@ -27,7 +27,7 @@ ProblemData read_problem(const std::string& path, Notes& notes);
 /// The root attribute `kind` of any file of ours.
 std::string read_kind(const std::string& path);
 
-/// Whether `path` is a regular file that starts like an HDF5 file.
+/// Whether `path` is a regular file with HDF5's signature.
 bool looks_like_hdf5(const std::string& path);
 
 }  // namespace arpdc::io

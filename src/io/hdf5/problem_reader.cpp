@@ -157,9 +157,14 @@ bool looks_like_hdf5(const std::string& path) {
   constexpr std::string_view signature = "\x89HDF\r\n\x1a\n";
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) return false;
-  std::string start(signature.size(), '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-  return start == signature;
+  std::ifstream file(path, std::ios::binary);
+  std::string found(signature.size(), '\0');
+  // A user block of 512 bytes, or of any larger power of two, may come first.
+  for (Index start = 0; file.seekg(start).read(found.data(), std::ssize(found));
+       start = std::max<Index>(512, 2 * start)) {
+    if (found == signature) return true;
+  }
+  return false;
 }
 
 }  // namespace arpdc::io
