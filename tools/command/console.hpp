@@ -1,24 +1,15 @@
 #pragma once
 
-#include <chrono>
 #include <string>
 #include <string_view>
 
 #include "arpdc/options.hpp"
 #include "document.hpp"
 #include "io/input.hpp"
+#include "parallel/deadline.hpp"
 #include "request.hpp"
 
 namespace arpdc::command {
-
-class Stopwatch {
- public:
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
-
- private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start_ = Clock::now();
-};
 
 /// Writes to standard output, or throws InputError.
 void print(std::string_view text);
