@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ from . import _core
 from ._arrays import MatrixLike, Vector, constraints, optional_vector, optional_view, vector, view
 from ._options import Method, Preset
 from ._results import Result, from_core, warn_unless_optimal
+from ._scalars import count, number, switch
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -28,12 +29,6 @@ if TYPE_CHECKING:
 _EXACT_TOL = 1e-11
 _EXACT_WORK = 20_000_000
 _EXACT_LEAST_EPOCHS = 1000
-
-
-def _number(value: object, name: str) -> float:
-    if not isinstance(value, Real):
-        raise ValueError(f"{name} must be a number, not {value!r}")
-    return float(value)
 
 
 class _LinearModel(BaseEstimator):  # type: ignore[misc]
@@ -66,7 +61,7 @@ class _LinearModel(BaseEstimator):  # type: ignore[misc]
             seed = int(check_random_state(seed).randint(2**31))
         return {
             "tol": self.tol,
-            "max_epochs": self.max_iter,
+            "max_epochs": None if self.max_iter is None else count(self.max_iter, "max_iter"),
             "time_limit": self.time_limit,
             "method": self.method,
             "preset": self.preset,
@@ -132,6 +127,8 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         if np.asarray(sample_weight).ndim > 1:
             raise ValueError("sample_weight must be one-dimensional")
         weights = optional_vector(sample_weight, "sample_weight", len(codes))
+        if weights is not None and not np.all(weights >= 0):
+            raise ValueError("sample_weight must hold numbers that are not negative")
         totals = np.bincount(codes, weights).astype(np.float64)
         if not totals.any():
             raise ValueError("every sample weight is zero")
@@ -142,13 +139,14 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
             _core.svm,
             view(samples),
             codes.astype(np.float64),
-            _number(self.C, "C"),
+            number(self.C, "C"),
             dict(enumerate(self._class_factors(classes, targets, totals))),
             weights,
         )
         for options in self._attempts(samples.size + len(codes)):
             rows, biases, runs = train(options)
-            if all(fields["status"] == "optimal" for fields in runs):
+            statuses = {fields["status"] for fields in runs}
+            if statuses == {"optimal"} or "time_limit" in statuses:
                 break
         self.classes_ = classes[totals > 0]  # A class without weight is not trained.
         self.coef_ = np.vstack(rows)
@@ -159,7 +157,7 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         return self
 
     def _attempts(self, epoch_cost: int) -> Iterator[dict[str, Any]]:
-        """The options to train with, until one set of them ends optimal."""
+        """The options to train with, until one set of them ends optimal or uses up the time."""
         options = self._options()
         epochs = _EXACT_WORK // epoch_cost
         defaults = self.tol is None and self.max_iter is None and self.preset == "auto"
@@ -171,7 +169,11 @@ class LinearSVC(ClassifierMixin, _LinearModel):  # type: ignore[misc]
         if self.class_weight == "balanced":
             share = totals.sum() / np.count_nonzero(totals)
             return np.divide(share, totals, out=np.ones_like(totals), where=totals > 0)
-        return compute_class_weight(self.class_weight, classes=classes, y=targets)
+        factors = compute_class_weight(self.class_weight, classes=classes, y=targets)
+        for label, factor in zip(classes, factors, strict=True):
+            if not 0 < factor < np.inf:
+                raise ValueError(f"class_weight of {label} is {factor}, but must be positive")
+        return factors
 
     def decision_function(self, X: MatrixLike) -> NDArray[np.float64]:
         """One score a row, positive for `classes_[1]`; with more classes, one for each."""
@@ -253,10 +255,10 @@ class ConstrainedLasso(RegressorMixin, _LinearModel):  # type: ignore[misc]
         intercept, fields = _core.lasso(
             view(features),
             vector(response, "y"),
-            _number(self.alpha, "alpha"),
+            number(self.alpha, "alpha"),
             optional_vector(self.penalty_weights, "penalty_weights", size),
-            self.fit_intercept,
-            self.zero_sum,
+            switch(self.fit_intercept, "fit_intercept"),
+            switch(self.zero_sum, "zero_sum"),
             optional_view(equalities),
             equality_rhs,
             optional_view(inequalities),

@@ -12,6 +12,7 @@ from . import _core
 from ._arrays import MatrixLike, constraints, matrix, optional_vector, optional_view, vector, view
 from ._options import Options, for_core
 from ._results import PortfolioResult, QpResult, Result, from_core, warn_unless_optimal
+from ._scalars import count, number, switch
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -48,6 +49,8 @@ def solve_qp(
     q = vector(q, "q")
     size = len(q)
     quadratic = None if P is None else matrix(P, "P", size)
+    if quadratic is not None and quadratic.shape[0] != size:
+        raise ValueError(f"P must have {size} rows, but has {quadratic.shape[0]}")
     inequalities, h = constraints(G, h, ("G", "h"), size)
     equalities, b = constraints(A, b, ("A", "b"), size)
     rows = _stack(inequalities, equalities)
@@ -89,7 +92,7 @@ def basis_pursuit(
         view(rows),
         vector(b, "b", rows.shape[0]),
         optional_vector(weights, "weights", rows.shape[1]),
-        nonnegative,
+        switch(nonnegative, "nonnegative"),
         for_core(options),
     )
     result = from_core(Result, fields)
@@ -107,11 +110,14 @@ def _portfolios(
 ) -> list[PortfolioResult]:
     if (mean is None) != (covariance is None) or (returns is None) == (mean is None):
         raise ValueError("give either returns, or both mean and covariance")
+    min_return, fully_invested, max_weight = limits
     runs = _core.portfolios(
         None if returns is None else view(matrix(returns, "returns")),
         optional_vector(mean, "mean"),
         None if covariance is None else view(matrix(covariance, "covariance")),
-        *limits,
+        None if min_return is None else number(min_return, "min_return"),
+        switch(fully_invested, "fully_invested"),
+        number(max_weight, "max_weight"),
         points,
         for_core(options),
     )
@@ -156,4 +162,4 @@ def efficient_frontier(
     point is infeasible.
     """
     limits = (min_return, fully_invested, max_weight)
-    return _portfolios(returns, mean, covariance, limits, points, options)
+    return _portfolios(returns, mean, covariance, limits, count(points, "points"), options)

@@ -33,6 +33,8 @@ def plot_runs(
     """
     if not runs:
         raise ValueError("there are no runs to plot")
+    if not Path(path).suffix:
+        raise ValueError(f"{path}: needs a suffix for its format, such as .png or .pdf")
     if labels is None:
         labels = _default_labels(runs)
     if len(labels) != len(runs):

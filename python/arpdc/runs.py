@@ -33,6 +33,8 @@ class Run:
     threads: dict[str, NDArray[Any]]
     #: Entry d counts the gradients used at delay d.
     delays: NDArray[Any]
+    #: One entry for each class, frontier point or path point. Empty for a single solve.
+    stages: dict[str, NDArray[Any]]
 
     @property
     def simulated(self) -> bool:
@@ -41,7 +43,7 @@ class Run:
 
     @property
     def loop_seconds(self) -> float:
-        """The time spent on block steps, without set-up and stopping checks."""
+        """The time spent on block steps, without set-up, checks or earlier attempts."""
         if self.simulation:
             return float(self.simulation["seconds"])
         return float(self.summary["block_seconds"])
@@ -93,6 +95,7 @@ def _read(path: Path, file: h5py.File) -> Run:
         solution=_arrays(file.get("solution")),
         threads=_arrays(file.get("threads")),
         delays=_arrays(file.get("delays")).get("histogram", np.zeros(0, np.int64)),
+        stages=_arrays(file.get("stages")),
     )
 
 

@@ -98,7 +98,7 @@ PYBIND11_MODULE(_core, module) {
   py::class_<HeldMatrix>(module, "Matrix")
       .def_static("dense", &dense_matrix)
       .def_static("sparse", &sparse_matrix)
-      .def_readonly("arrays", &HeldMatrix::arrays);
+      .def_readonly("arrays", &HeldMatrix::arrays);  // lets the tests see what was copied
   module.attr("__version__") = version();
   module.def("svm", &svm);
   module.def("quadratic_program", &quadratic_program);

@@ -42,6 +42,15 @@ def test_a_run_reads_as_the_command_reported_it(folder):
     assert [run.delay_percentile(percent) for percent in (5, 45, 100)] == [0, 4, 9]
 
 
+def test_a_path_has_its_stages(arpdc, tmp_path):
+    (tmp_path / "table.csv").write_text("a,y\n1,2\n2,3\n4,9\n")
+    line = [arpdc, "lasso", "table.csv", "--response", "y", "--alpha", "2,0.5", "-o", "run.h5"]
+    subprocess.run(line, cwd=tmp_path, check=True)
+    stages = load_run(tmp_path / "run.h5").stages
+    assert stages["alpha"].tolist() == [2, 0.5]
+    assert stages["status"].tolist() == ["optimal", "optimal"]
+
+
 def test_the_overlay_names_each_run_as_written(folder, tmp_path):
     runs = [str(folder / "plain.h5"), str(folder / "_$late$.h5")]
     with matplotlib.rc_context({"svg.fonttype": "none"}):
@@ -67,6 +76,7 @@ def test_bad_input_gets_one_line_and_code_2(folder, tmp_path, capsys):
         (line,) = capsys.readouterr().err.splitlines()
         assert cause in line
         assert path.name in line
+    assert plots.main([str(folder / "plain.h5"), "-o", str(tmp_path / "out")]) == 2
     assert not (tmp_path / "out.png").exists()
 
 

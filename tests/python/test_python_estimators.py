@@ -141,8 +141,24 @@ def test_a_limit_warns_and_leaves_a_model(two_classes):
 
 @pytest.mark.parametrize(
     ("parameters", "message"),
-    [({"C": -1}, "-1"), ({"C": "big"}, "C"), ({"method": "fast"}, "async"), ({"tol": "x"}, "tol")],
+    [
+        ({"C": -1}, "-1"),
+        ({"C": "big"}, "C"),
+        ({"method": "fast"}, "async"),
+        ({"tol": "x"}, "tol"),
+        ({"max_iter": -1}, "max_iter"),
+    ],
 )
 def test_bad_parameters_are_named(two_classes, parameters, message):
     with pytest.raises(ValueError, match=message):
         LinearSVC(**parameters).fit(*two_classes)
+
+
+def test_bad_weights_and_switches_are_named(regression):
+    X, y = np.eye(4), ["a", "a", "b", "b"]
+    with pytest.raises(ValueError, match="class_weight of b is -1"):
+        LinearSVC(class_weight={"b": -1}).fit(X, y)
+    with pytest.raises(ValueError, match="sample_weight"):
+        LinearSVC().fit(X, y, sample_weight=[1, -1, 1, 1])
+    with pytest.raises(ValueError, match="fit_intercept"):
+        ConstrainedLasso(fit_intercept="no").fit(*regression)

@@ -183,6 +183,7 @@ def corrupt_indptr():
     ("call", "message"),
     [
         (lambda: solve_qp(np.eye(3), [0, 0]), "P must have 2 columns"),
+        (lambda: solve_qp([[1, 0]], [0, 0]), "P must have 2 rows"),
         (lambda: solve_qp(-np.eye(2), [0, 0]), "convex"),
         (lambda: solve_qp([[1, 1], [0, 1]], [0, 0]), "symmetric"),
         (lambda: solve_qp(np.eye(2), [0, 0], G=np.eye(2)), "both G and h"),
@@ -195,6 +196,8 @@ def corrupt_indptr():
         (lambda: basis_pursuit(np.eye(2), [1, 1], threads=1.5), "threads cannot be 1.5"),
         (lambda: basis_pursuit(np.eye(2), [1, 1], tol=-1), "-1"),
         (lambda: portfolio(mean=[1, 2]), "mean and covariance"),
+        (lambda: portfolio(np.eye(3), max_weight=None), "max_weight"),
+        (lambda: efficient_frontier(np.eye(3), points=None), "points"),
     ],
 )
 def test_bad_input_is_named(call, message):
