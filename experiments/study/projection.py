@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 
 from arpdc._style import COLOURS, curve_style, literal
 from arpdc.runs import Run
+from study.axes import plain_log_axis, thread_axis
 from study.convergence import epoch_ratio
 from study.findings import Section, Table, counted, number
 from study.simulation import COSTS, Simulator
-from study.speedup import plain_log_axis, thread_axis
 from study.sweep import GRADIENTS, METHODS, Sweep, Timings
 
 #: Speed-up on news20 by cores, from the slides of Yangyang Xu's talk on the paper.

@@ -10,6 +10,7 @@ from arpdc.runs import Run
 from study.runner import Runner
 from study.sizes import Size
 from study.svm_sets import SvmSet
+from study.sweep import GRADIENTS
 
 COSTS = ("gradient", "update", "replay", "handoff")
 
@@ -28,7 +29,7 @@ class Simulator:
     @staticmethod
     def measure(runner: Runner, size: Size, data: SvmSet) -> Simulator:
         costs = {}
-        for gradient in ("direct", "cached"):
+        for gradient in GRADIENTS:
             options = {"preset": "paper", "method": "async", "gradient": gradient, "tol": 0}
             runs = [
                 runner.solve(data.path, simulate_threads=2, max_epochs=0, seed=seed, **options)

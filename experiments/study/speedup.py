@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from arpdc._style import curve_style, literal
+from study.axes import plain_log_axis, thread_axis
 from study.findings import Claim, Section, Spread, Table, counted, number
 from study.sweep import GRADIENTS, METHODS, TUNED, WARM_UP_EPOCHS, Sweep, Timings, schedule
 
@@ -33,27 +33,6 @@ def study(sweep: Sweep, folder: Path) -> Section:
     section.parts += [_table(sweep, by_gradient) for by_gradient in sweep.timings]
     section.claims = _claims(sweep)
     return section
-
-
-def thread_axis(axes: Axes, counts: Sequence[int], label: str = "threads") -> None:
-    axes.set_xscale("log", base=2)
-    ticks = [counts[-1]]
-    for count in reversed(counts):
-        if ticks[-1] / count >= 1.45:  # any closer and the labels would touch
-            ticks.append(count)
-    axes.set_xticks(ticks, [str(tick) for tick in ticks])
-    axes.set(xlabel=label, xlim=(0.87, counts[-1] * 1.15))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-
-
-def plain_log_axis(axes: Axes) -> None:
-    """A logarithmic y axis labelled 0.5, 1, 2, 5, since it may span less than a decade."""
-    axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    axes.set_ylim(low / 1.4, high * 1.4)
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 1000 else (1,)))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _draw_points(

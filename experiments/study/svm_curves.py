@@ -41,7 +41,7 @@ def study(simulators: Sequence[Simulator], threads: Sequence[int], folder: Path)
     counts = sorted({*threads, *(count for count in _PAPER_THREADS if count > max(threads))})
     section = Section("The SVM by epoch", folder)
     section.parts.append(
-        "The dual SVM with C = 1, blocks of 50 or 51, β = 0.1 and cached gradients. Solid curves "
+        "The dual SVM with blocks of 50 or 51, β = 0.1 and cached gradients. Solid curves "
         "ran on real threads. Dashed curves are simulated, with the costs of direct gradients. The "
         "epoch ratio is the number of epochs that a run takes to match the objective error of the "
         "serial method, over the serial method's own."

@@ -28,6 +28,8 @@ class SvmSet:
     rows: int
     columns: int
     nonzeros: int
+    #: C, which is 1 unless a stored problem says otherwise.
+    cost: float
 
     @property
     def blocks(self) -> int:
@@ -38,7 +40,8 @@ class SvmSet:
         return max(1, self.nonzeros) * (self.blocks if gradient == "direct" else 1)
 
     def describe(self) -> str:
-        return f"{self.name}: {self.rows:,} × {self.columns:,}, {self.nonzeros:,} non-zeros"
+        sizes = f"{self.rows:,} × {self.columns:,}, {self.nonzeros:,} non-zeros"
+        return f"{self.name}: {sizes}, C = {self.cost:g}"
 
 
 def load(runner: Runner, size: Size, files: Sequence[Path]) -> list[SvmSet]:
@@ -111,7 +114,10 @@ def _open(name: str, path: Path) -> SvmSet:
         ):
             raise StudyError(f"{name}: not an SVM problem whose samples are a CSR matrix")
         rows, columns = map(int, samples.attrs["shape"])
-        return SvmSet(name, path, rows, columns, samples["data"].size)
+        if "problem/class_weights" in file:
+            raise StudyError(f"{name}: has class weights, which the paper's SVM does not")
+        cost = float(file["problem"].attrs.get("cost", 1))
+        return SvmSet(name, path, rows, columns, samples["data"].size, cost)
 
 
 def _write_rows(source: Path, target: Path, rows: NDArray[Any], labels: NDArray[Any]) -> None:

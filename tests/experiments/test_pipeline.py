@@ -194,3 +194,16 @@ def test_a_sample_of_a_set_with_three_classes_is_a_binary_problem(arpdc, tmp_pat
     with h5py.File(part.path) as file:
         assert np.count_nonzero(file["problem/labels"][()] == 1) == 170
     assert runner.solve(part.path, threads=1).summary["status"] == "optimal"
+
+
+def test_a_stored_problem_keeps_its_cost_and_may_not_weigh_classes(arpdc, tmp_path):
+    runner = Runner(arpdc, tmp_path)
+    stored = tmp_path / "stored.h5"
+    convert = [arpdc, "convert", write_libsvm(tmp_path / "data"), "-c", "3", "-o", stored]
+    subprocess.run(convert, check=True)
+    (whole,) = svm_sets.load(runner, TINY, [stored])
+    part = svm_sets.sample(runner, whole, "cached", epoch_work=2550, threads=1)
+    assert part.describe().endswith("2,550 non-zeros, C = 3")
+    subprocess.run([*convert, "--class-weight", "1=2"], check=True)
+    with pytest.raises(StudyError, match="class weights"):
+        svm_sets.load(runner, TINY, [stored])
