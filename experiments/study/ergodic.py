@@ -44,10 +44,11 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
     problem = instance(runner, 300, 1)
     optimal = runner.certified(problem, "bp")
     options = {"preset": "paper", "method": "serial", "tol": 0, "max_epochs": size.ergodic_epochs}
-    runs = [
-        runner.solve(problem, ergodic=True, seed=seed, **options)
-        for seed in range(1, size.ergodic_seeds + 1)
-    ]
+    by_seed = runner.side_by_side(
+        lambda seed: runner.solve(problem, ergodic=True, seed=seed, **options),
+        range(1, size.ergodic_seeds + 1),
+    )
+    runs = list(by_seed.values())
     limit = bounds(runs[0], optimal)
     scale = 1.0 + runs[0].history["epoch"]
     samples = np.array(
@@ -80,7 +81,7 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
     ):
         worst = np.argmax(mean / bound)
         evidence.append(
-            f"{name}: {number(mean[worst] / bound[worst])} ± {noise[worst] / bound[worst]:.3f}"
+            f"{name}: {number(mean[worst] / bound[worst])} ± {noise[worst] / bound[worst]:.2g}"
         )
         within &= bool(np.all(mean - 3 * noise <= bound))
     section.claims.append(

@@ -24,6 +24,12 @@ class Claim:
     simulated: bool = False
 
     @property
+    def labelled_evidence(self) -> str:
+        """Evidence that mixes both kinds of run labels its own simulated figures."""
+        unlabelled = self.simulated and "simulated" not in self.evidence
+        return "Simulated. " * unlabelled + self.evidence
+
+    @property
     def verdict(self) -> str:
         if self.holds is None:
             return "not tested"

@@ -29,6 +29,7 @@ table { border-collapse: collapse; font-size: 0.875rem; font-variant-numeric: ta
 th, td { text-align: left; vertical-align: top; padding: 0.3rem 0.7rem;
          border-bottom: 1px solid #e0e0e0; }
 th { border-bottom-color: #777; }
+#claims td:first-child { width: 45%; }
 .holds, .fails, .untested { font-weight: 600; width: 7rem; }
 .holds { background: #e2f3ea; } .fails { background: #fde4da; } .untested { background: #eee; }
 """
@@ -109,7 +110,7 @@ def _claims(claims: Sequence[Claim]) -> str:
     kinds = {True: "holds", False: "fails", None: "untested"}
     rows = [
         f"<tr><td>{escape(claim.statement)}<br><small>{escape(claim.rule)}</small></td>"
-        f"<td>{'Simulated. ' * claim.simulated}{_lines(claim.evidence)}</td>"
+        f"<td>{_lines(claim.labelled_evidence)}</td>"
         f'<td class="{kinds[claim.holds]}">{claim.verdict}</td></tr>'
         for claim in claims
     ]

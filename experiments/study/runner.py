@@ -142,7 +142,7 @@ class Runner:
         if "simulate_threads" in options or "simulate_delay" in options:
             name += "-simulated"
         # Pinned, the runs of `side_by_side` would all take the first core.
-        untimed = "simulate_costs" in options or "simulate_delay" in options
+        untimed = not options.keys().isdisjoint({"simulate_costs", "simulate_delay", "ergodic"})
         environment = self.unpinned if untimed else None
 
         def write(path: Path) -> None:
@@ -154,7 +154,7 @@ class Runner:
         return load_run(self.file(name, [problem.name, flags], write))
 
     def side_by_side(self, solve: Callable[[int], Run], settings: Sequence[int]) -> dict[int, Run]:
-        """Solves at each setting, several at once. Only for simulations, which nothing times."""
+        """Solves at each setting, several at once. Only for runs whose time nothing uses."""
         with ThreadPoolExecutor(min(self.cores, _MOST_AT_ONCE)) as pool:
             return dict(zip(settings, pool.map(solve, settings), strict=True))
 
