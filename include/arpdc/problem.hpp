@@ -23,8 +23,8 @@ struct Problem {
   std::vector<PlacedTerm> proximal;          ///< They may not overlap; other variables are free.
   MatrixView constraints;                    ///< A; may be empty. Copied unless stored by columns.
   VectorView rhs;                            ///< b.
-  /// The sizes of consecutive blocks; empty lets the solver choose. A term that does not act on
-  /// each variable alone must lie within one block.
+  /// The sizes of consecutive blocks; they replace Options::block_size, and empty lets the solver
+  /// choose. A term that does not act on each variable alone must lie within one block.
   std::vector<Index> block_sizes;
 };
 

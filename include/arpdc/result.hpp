@@ -56,8 +56,9 @@ struct Result {
   std::vector<double> x;
   /// The paper's lambda: the Lagrangian is f + g - lambda'(Ax - b).
   std::vector<double> multipliers;
-  /// Under `infeasible`, row weights y for which y'Ax < y'b throughout the bounds. Under
-  /// `unbounded`, a feasible direction along which the objective improves for ever.
+  /// Under `infeasible`, row weights y for which y'Ax < y'b throughout the bounds, or nothing if
+  /// bounds cross. Under `unbounded`, a feasible direction along which the objective improves for
+  /// ever.
   std::vector<double> ray;
 
   double objective = 0;

@@ -25,7 +25,7 @@ class Input {
  public:
   /// Opens a file, a pipe or, for "-", standard input.
   explicit Input(const std::string& path, const InputOptions& options = {});
-  /// Treats `bytes` as the content of a file called `name`.
+  /// Treats `bytes` as the content of a file called `name`, for the tests and the fuzzers.
   static Input from_bytes(std::string name, std::string_view bytes,
                           const InputOptions& options = {});
 
