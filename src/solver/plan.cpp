@@ -74,6 +74,7 @@ bool allows_fast_oracle(const Options& options) {
 Plan::Plan(const Model& model, const Hints& hints, const Session& session)
     : paper(session.options.preset == Preset::paper),
       tolerance(session.options.tolerance.value_or(hints.tolerance)),
+      primal_strictness(hints.primal_strictness),
       method(session.options.method),
       gradient(choose_gradient(model, session)),
       blocks(choose_blocks(model, hints, session.options, gradient)) {

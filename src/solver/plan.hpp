@@ -13,6 +13,8 @@ constexpr double variable_overhead = 50;
 /// What a problem family knows about how its problems are best solved.
 struct Hints {
   double tolerance = 1e-6;
+  /// The primal residual counts this many times toward the tolerance.
+  double primal_strictness = 1;
   Index paper_block_size = 1;
   double paper_penalty = 1;
   /// A penalty known to suit the family. The default preset then neither adapts it nor restarts.
@@ -27,6 +29,7 @@ struct Plan {
 
   bool paper;
   double tolerance;
+  double primal_strictness;
   Method method = Method::serial;
   Gradient gradient = Gradient::direct;
   Partition blocks;

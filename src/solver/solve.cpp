@@ -28,17 +28,25 @@ void settle_feasibility(const Model& model, Certifier& certifier, Session& sessi
                         Result& result) {
   Model constraints{make_linear({}), model.regularizer, model.constraints, model.rhs};
   for (Piece& piece : constraints.regularizer.pieces) piece.l1 = piece.l2 = 0;
-  const double asked = session.options.tolerance.value_or(0);
+  // A tighter tolerance applies to the constraints alone: with no objective, the gap is only
+  // rounding.
+  Hints hints;
+  if (result.tolerance > 0)
+    hints.primal_strictness = std::max(hints.tolerance / result.tolerance, 1.0);
   const Options options{.method = Method::serial,
-                        .tolerance = std::min(asked > 0 ? asked : infinity, Hints().tolerance),
                         .max_epochs = std::max<Index>(session.options.max_epochs, 1000),
                         .finish = session.options.finish,
                         .progress = session.options.progress};
   Session aside = session.aside(options);
-  Result found = solve_model(constraints, {}, aside, {});
+  Result found = solve_model(constraints, hints, aside, {});
   if (found.status != Status::optimal) {
     result.status = found.status;
     result.ray = std::move(found.ray);
+    if (found.status != Status::infeasible) {
+      result.notes.emplace_back(
+          "the problem is unbounded if it is feasible, and the search for a feasible point is what "
+          "stopped");
+    }
   }
   Point point(model);
   point.x = result.x = std::move(found.x);

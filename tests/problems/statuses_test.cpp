@@ -126,6 +126,8 @@ TEST(Infeasible, ComesWithAProofHoweverNarrowTheMiss) {
     EXPECT_THAT(result.ray, near({-1, 1}, 1e-9));
   }
   EXPECT_EQ((Small{{1}, {1, 1, {1}}, {1e-4}, {}, {}, {0}}.solved().status), Status::infeasible);
+  const Small nearly_parallel{{0, 0}, {2, 2, {1e7 + 1, -1, 1e7, -1}}, {0, 0}, {0, 0}, {1, 0}};
+  EXPECT_EQ(nearly_parallel.solved().status, Status::infeasible);
   EXPECT_EQ((Small{{1}, {1, 1, {0}}, {1}, {1}}.solved().status), Status::infeasible);
   EXPECT_THAT((Small{{1}, {}, {}, {}, {1e-4}, {0}}.solved().message),
               testing::StartsWith("infeasible: variable 0"));
@@ -183,18 +185,50 @@ TEST(Unbounded, IsFoundInRandomProgramsWithOneEscape) {
   }
 }
 
+TEST(Unbounded, IsFoundWhereRoundingInQGrowsToHideTheSlope) {
+  for (int seed = 0; seed < 60; ++seed) {
+    Random random(seed);
+    // Both Q and A are flat along (1, 1, 1, 1), where the objective falls.
+    const auto flat_rows = [&](Index rows) {
+      Grid grid{rows, 4};
+      for (Index k = 0; k < 3 * rows; ++k) {
+        grid.at(k / 3, 3) -= grid.at(k / 3, k % 3) = static_cast<double>(random.below(7) - 3);
+      }
+      return grid;
+    };
+    const Grid quadratic = flat_rows(3).gram();
+    const Grid rows = flat_rows(2);
+    const Values centre = plus(Values(4, 2000), 1000, random_values(random, 4));
+    const Values linear = plus({0, 0, 0, -1}, -1, quadratic.times(centre));
+    const Result result = Small{linear, rows, {}, rows.times(centre), centre, {}, quadratic}.solved(
+        {.max_epochs = 5000});
+    EXPECT_EQ(result.status, Status::unbounded) << seed << ": " << result.message;
+  }
+}
+
 TEST(Unbounded, IsNotSaidOfAnInfeasibleOrMerelyDistantOptimum) {
   EXPECT_EQ((Small{{-1, 0}, {2, 2, {0, 1, 0, 1}}, {-unlimited, 1}, {0, unlimited}}.solved().status),
             Status::infeasible);
   const Result distant = Small{{-1}, {1, 1, {1e-9}}, {}, {1}}.solved();
   ASSERT_EQ(distant.status, Status::optimal);
   EXPECT_NEAR(distant.x[0], 1e9, 1e4);
+  const Small barely_curved{{-1, -2}, {}, {}, {}, {}, {}, {2, 2, {1, -1, -1, 1 + 1e-12}}};
+  EXPECT_NE(barely_curved.solved({.max_epochs = 1000}).status, Status::unbounded);
 }
 
 TEST(Unbounded, NeedsAPointThatIsFeasibleToTheGivenTolerance) {
   const Values rhs{1.0000005, 0, 2};
   const Small narrow{{0, 0, -1}, {3, 3, {1, 1, 0, 1, -1, 0, 3, 1, 0}}, rhs, rhs, {0, 0, 0}};
   EXPECT_EQ(narrow.solved({.tolerance = 1e-10}).status, Status::infeasible);
+  for (int seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    Grid rows = Grid::random(random, 10, 13);
+    for (Index i = 0; i < 10; ++i) rows.at(i, 12) = 0;
+    const Values large = rows.times(plus(Values(13, 1e4), 1e4, random_values(random, 13)));
+    const Small feasible{Values(13, -1), rows, large, large, Values(13, 0)};
+    EXPECT_EQ(feasible.solved({.tolerance = 1e-12, .max_epochs = 5000}).status, Status::unbounded)
+        << seed;
+  }
 }
 
 TEST(Unbounded, IsFoundWhileTheIteratesRunFarFromFeasible) {
@@ -220,6 +254,12 @@ TEST(Optimal, IsNotFooledByASmallCostOrAShiftNorDeniedForRounding) {
   EXPECT_EQ(shifted.solved().status, Status::infeasible);
   const Small huge{{-1e12 / 3, 1e12 / 7}, {}, {}, {}, {}, {}, {2, 2, {3e12, 1e12, 1e12, 7e12}}};
   EXPECT_EQ(huge.solved({.max_epochs = 1000}).status, Status::optimal);
+  // The least of 0.7 (y - x - 0.3)^2, where a row holds x far from zero.
+  const Small far{
+      {0.42, -0.42}, {1, 2, {1, 0}}, {5e7}, {5e7}, {}, {}, {2, 2, {1.4, -1.4, -1.4, 1.4}}};
+  const Result difference = far.solved({.max_epochs = 1000});
+  EXPECT_EQ(difference.status, Status::optimal);
+  EXPECT_NEAR(difference.x[1] - difference.x[0], 0.3, 1e-4);
 }
 
 TEST(Optimal, IsNotFooledByShortSteps) {

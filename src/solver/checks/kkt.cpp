@@ -10,6 +10,10 @@ constexpr double rounding_share = 1e-7;
 /// Where a row's terms are far larger than any right-hand side, only this share of them counts, so
 /// that shifting the variables cannot hide a contradiction.
 constexpr double cancelling_share = 1e-4;
+/// Far along a direction in which Q is flat, the terms that cancel grow with the square of x, and
+/// the gap only with c'x. So rounding excuses a gap of at most this share of c'x, unless it is the
+/// constraints that make x so large.
+constexpr double excused_share = 1e-4;
 
 /// For each row, the size against which its residual is measured when all its terms are zero.
 Vector row_floors(const Model& model, VectorView largest_in_row) {
@@ -29,6 +33,17 @@ Vector row_floors(const Model& model, VectorView largest_in_row) {
   return floors;
 }
 
+/// A generous size for the entries of an x that the bounds and rows hold away from zero.
+double forced_size(const Model& model, VectorView largest_in_row) {
+  double size = 0;
+  for (const Piece& piece : model.regularizer.pieces)
+    size = std::max(size, std::abs(piece.clamp(0)));
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (largest_in_row[i] > 0) size = std::max(size, std::abs(model.rhs[i]) / largest_in_row[i]);
+  }
+  return 10 * size;
+}
+
 Vector own_curvatures(const Model& model) {
   Team alone;
   return model.smooth->curvature_bounds(
@@ -40,10 +55,13 @@ Vector own_curvatures(const Model& model) {
 KktCertifier::KktCertifier(const Model& model, const Plan& plan, VectorView largest_in_row,
                            VectorView lipschitz, VectorView start)
     : model_(model),
+      plan_(plan),
       oracle_(model.smooth->oracle(model.smooth->has_cache() ? Gradient::cached : Gradient::direct,
                                    plan.blocks)),
       exact_curvature_(model.smooth->quadratic_model().has_value()),
       curvature_(exact_curvature_ ? own_curvatures(model) : to_vector(lipschitz)),
+      linear_(model.smooth->quadratic_model().value_or(QuadraticModel{}).linear),
+      forced_energy_(sum(curvature_) * square(forced_size(model, largest_in_row))),
       start_size_(largest_magnitude(start)),
       row_floors_(row_floors(model, largest_in_row)),
       row_sizes_(row_floors_),
@@ -95,8 +113,7 @@ void KktCertifier::size_slopes(VectorView x, VectorView pull, double smooth_valu
   }
   if (slope_unit_ == 0) slope_unit_ = 1;
   const double allowance = exact_curvature_ ? rounding_share : 0;
-  objective_size_ =
-      std::abs(objective_) + std::min(slope_unit_ * x_unit_, 1.0) + allowance * energy;
+  size_objective(std::abs(dot(linear_, x)), energy, allowance);
   energy += 2 * std::abs(smooth_value);
 
   const double largest_pull = largest_magnitude(pull);
@@ -109,6 +126,16 @@ void KktCertifier::size_slopes(VectorView x, VectorView pull, double smooth_valu
   }
 }
 
+void KktCertifier::size_objective(double linear_size, double energy, double allowance) {
+  const double floor = std::min(slope_unit_ * x_unit_, 1.0);
+  const double most = linear_size > 0 && energy > forced_energy_
+                          ? excused_share * (floor + linear_size) / plan_.tolerance
+                          : infinity;
+  objective_size_ = std::abs(objective_) + floor + std::min(allowance * energy, most);
+  // Where rounding is not excused, a small gap can be luck, so it counts as no less than that.
+  least_gap_ = allowance * energy > most ? std::numeric_limits<double>::epsilon() * energy : 0;
+}
+
 Certificate KktCertifier::measure(const Point& point) {
   Certificate certificate{objective_, 0, 0, 0};
   for (Index i = 0; i < model_.rows(); ++i) {
@@ -116,6 +143,7 @@ Certificate KktCertifier::measure(const Point& point) {
     certificate.primal_residual = std::max(certificate.primal_residual, residual / row_sizes_[i]);
     certificate.gap += std::abs(point.multipliers[i]) * residual;
   }
+  certificate.primal_residual *= plan_.primal_strictness;
 
   // A long proximal step from x finds a subgradient of g near -slope. What it lacks of -slope is
   // the dual residual, and its error as a subgradient at x itself is part of the gap.
@@ -138,7 +166,8 @@ Certificate KktCertifier::measure(const Point& point) {
     subgradient_error += piece.value(x[j]) - piece.value(trial_[j]) +
                          (point.slopes[j] + residual) * (x[j] - trial_[j]);
   }
-  certificate.gap = (certificate.gap + std::abs(subgradient_error)) / objective_size_;
+  certificate.gap =
+      std::max(certificate.gap + std::abs(subgradient_error), least_gap_) / objective_size_;
   return certificate;
 }
 

@@ -22,14 +22,18 @@ class KktCertifier final : public Certifier {
  private:
   void size_rows(VectorView x, Team& team);
   void size_slopes(VectorView x, VectorView pull, double smooth_value, double penalties);
+  void size_objective(double linear_size, double energy, double allowance);
   Certificate measure(const Point& point);
 
   const Model& model_;
+  const Plan& plan_;
   std::unique_ptr<Oracle> oracle_;
   /// Whether `curvature_` is each variable's own. A mere bound may be any number of times too
   /// large, so it earns no allowance for rounding.
   bool exact_curvature_;
   Vector curvature_;
+  VectorView linear_;
+  double forced_energy_;
   double start_size_;
   Vector row_floors_;
 
@@ -40,6 +44,7 @@ class KktCertifier final : public Certifier {
   double x_unit_ = 1;
   double slope_unit_ = 1;
   double objective_size_ = 1;
+  double least_gap_ = 0;
 
   Vector gradient_;
   Vector trial_;

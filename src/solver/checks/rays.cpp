@@ -5,6 +5,8 @@ namespace {
 
 constexpr double perturbation = 1e-10;
 constexpr double margin = 1e-7;
+/// An error in a ray enters d'Qd squared, so only rounding need be allowed for there.
+constexpr double rounding = 1e-14;
 
 /// Scales the ray to a largest entry of 1, and tries it with ever more small entries zeroed.
 template <class Test>
@@ -54,7 +56,7 @@ bool RayChecker::separates(VectorView y) const {
     if (std::isfinite(bound)) {
       // What is left of a product that cancels may count against the proof, but never for it.
       const double term = product * bound;
-      excess -= term < 0 ? std::min(term + margin * size * std::abs(bound), 0.0) : term;
+      excess -= term < 0 ? std::min(term + 10 * perturbation * size * std::abs(bound), 0.0) : term;
       terms += std::abs(term);
     } else if (std::abs(product) > perturbation * size) {
       return false;
@@ -70,8 +72,8 @@ bool RayChecker::proves_unbounded(std::span<double> d) {
     if (std::isfinite(d[j] > 0 ? piece.upper : piece.lower) || piece.l2 > 0) d[j] = 0;
   }
   return holds_when_cleaned(d, [&](VectorView ray) {
-    return descends(ray) && annihilates(model_.constraints.get(), ray) &&
-           annihilates(smooth_.quadratic, ray) && annihilates(smooth_.factor, ray);
+    return descends(ray) && annihilates(model_.constraints.get(), ray) && is_flat(ray) &&
+           annihilates(smooth_.factor, ray);
   });
 }
 
@@ -84,6 +86,14 @@ bool RayChecker::descends(VectorView d) const {
     terms += std::abs(linear[j] * d[j]);
   }
   return slope < -margin * terms;
+}
+
+bool RayChecker::is_flat(VectorView d) {
+  if (smooth_.quadratic == nullptr) return true;
+  if (!annihilates(smooth_.quadratic, d)) return false;
+  double terms = 0;
+  for (std::size_t j = 0; j < sizes_.size(); ++j) terms += std::abs(d[j]) * sizes_[j];
+  return dot(sums_, d) <= rounding * terms;
 }
 
 bool RayChecker::annihilates(const Columns* matrix, VectorView d) {

@@ -21,6 +21,9 @@ class RayChecker {
  private:
   bool separates(VectorView y) const;
   bool descends(VectorView d) const;
+  /// Whether Q has no curvature along d, as opposed to very little.
+  bool is_flat(VectorView d);
+  /// Leaves the product in `sums_`, and each row's largest term in `sizes_`.
   bool annihilates(const Columns* matrix, VectorView d);
 
   const Model& model_;
