@@ -74,8 +74,8 @@ struct Options {
   /// Any thread or a signal handler may set this to end the solve with Status::interrupted.
   const std::atomic<bool>* cancel = nullptr;
 
-  /// Called on the calling thread every `checkpoint_seconds`, and when a stage ends at its optimum,
-  /// a limit or an interrupt.
+  /// Called on the calling thread every `checkpoint_seconds`, and when a stage ends. One that ends
+  /// infeasible, unbounded or diverged may get no last call.
   std::function<void(const Checkpoint&)> save_checkpoint;
   double checkpoint_seconds = 60;
   /// The latest checkpoint of each stage of an earlier solve of the same problem.

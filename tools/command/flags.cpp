@@ -11,7 +11,7 @@ namespace {
 
 void parse_class_weights(std::string_view text, std::map<double, double>& weights) {
   for (const std::string_view pair : split_at_commas(text)) {
-    const std::size_t mark = pair.find('=');
+    const std::size_t mark = pair.find_first_of("=:");
     if (mark == std::string_view::npos) {
       throw InputError(fmt::format("'{}' is not of the form LABEL=WEIGHT", pair));
     }
