@@ -9,7 +9,7 @@ import numpy as np
 
 from arpdc._style import COLOURS
 from arpdc.runs import Run
-from study.findings import Claim, Section, counted, number
+from study.findings import Claim, Section, counted
 from study.pursuit import instance
 from study.runner import Runner
 from study.sizes import Size
@@ -80,9 +80,8 @@ def study(runner: Runner, size: Size, folder: Path) -> Section:
         ("objective", "residual"), pairs, standard_errors, strict=True
     ):
         worst = np.argmax(mean / bound)
-        evidence.append(
-            f"{name}: {number(mean[worst] / bound[worst])} ± {noise[worst] / bound[worst]:.2g}"
-        )
+        ratio, spread = mean[worst] / bound[worst], noise[worst] / bound[worst]
+        evidence.append(f"{name}: {ratio:.3f} ± {spread:.3f}")
         within &= bool(np.all(mean - 3 * noise <= bound))
     section.claims.append(
         Claim(
