@@ -19,11 +19,6 @@ constexpr double singular_allowance = 1e-9;
 /// been made up, as in a matrix of guessed correlations, and are taken as exact.
 constexpr double coarsest_rounding = 0.05;
 
-double entry_of(const Columns& matrix, Index row, Index column) {
-  const Column part = matrix[column].rows(row, row + 1);
-  return part.size > 0 ? part.values[0] : 0;
-}
-
 /// Tests of pairs of entries: symmetry, and the sign of the 2 by 2 minors.
 class PairCheck {
  public:
@@ -68,7 +63,7 @@ class PairCheck {
     for (Index k = 0; k < column.size; ++k) {
       const Index i = column.row(k);
       const double entry = column.values[k];
-      const double mirror = entry_of(matrix_, j, i);
+      const double mirror = matrix_[i].at(j);
       const double bound = roots_[i] * roots_[j];
       if (excess(entry, mirror, bound) <= 0) continue;
       require(std::abs(entry - mirror) <= symmetry_tolerance * std::max(bound, std::abs(entry)),
@@ -154,7 +149,7 @@ std::optional<bool> definite(const Columns& matrix, VectorView diagonal, double 
 
 Vector diagonal_of(const Columns& matrix) {
   Vector diagonal(matrix.count());
-  for (Index j = 0; j < matrix.count(); ++j) diagonal[j] = entry_of(matrix, j, j);
+  for (Index j = 0; j < matrix.count(); ++j) diagonal[j] = matrix[j].at(j);
   return diagonal;
 }
 

@@ -6,11 +6,6 @@ namespace {
 /// A smaller offset, such as a column of ones, does too little harm to repay a copy of the data.
 constexpr double least_offset = 100;
 
-double feature_of(const Column& sample, Index feature) {
-  const Column part = sample.rows(feature, feature + 1);
-  return part.size > 0 ? part.values[0] : 0;
-}
-
 }  // namespace
 
 Offsets::Offsets(SharedColumns& samples, Team& team) {
@@ -23,7 +18,7 @@ Offsets::Offsets(SharedColumns& samples, Team& team) {
     double total = 0;
     Index j = 0;
     for (; j < samples->count(); ++j) {
-      const double difference = feature_of((*samples)[j], first.row(k)) - value;
+      const double difference = (*samples)[j].at(first.row(k)) - value;
       if (std::abs(difference) > std::abs(value) / 3) break;
       total += difference;
     }

@@ -68,17 +68,16 @@ void score_precomputed(const KernelModel& model, std::span<const ScoreTerm> term
             "each row has only {}",
             row + 1, samples.rows());
   }
-  team.for_ranges(
-      samples.count(), static_cast<double>(samples.entries()), [&](Index begin, Index end) {
-        Vector values(model.support.size());
-        for (Index j = begin; j < end; ++j) {
-          for (std::size_t k = 0; k < values.size(); ++k) {
-            const Column entry = samples[j].rows(model.support[k], model.support[k] + 1);
-            values[k] = entry.size > 0 ? entry.values[0] : 0;
-          }
-          score_tile(model, terms, j, 1, values.data(), visit);
-        }
-      });
+  team.for_ranges(samples.count(), static_cast<double>(samples.entries()),
+                  [&](Index begin, Index end) {
+                    Vector values(model.support.size());
+                    for (Index j = begin; j < end; ++j) {
+                      for (std::size_t k = 0; k < values.size(); ++k) {
+                        values[k] = samples[j].at(model.support[k]);
+                      }
+                      score_tile(model, terms, j, 1, values.data(), visit);
+                    }
+                  });
 }
 
 /// With the linear kernel, the support vectors of each score add up to one vector of weights.

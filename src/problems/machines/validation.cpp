@@ -42,11 +42,6 @@ void check_kernel(const Kernel& kernel, const Training& training) {
           kernel.type == KernelType::poly ? ", or lower gamma or the degree" : "");
 }
 
-double precomputed_entry(const Columns& matrix, Index row, Index column) {
-  const Column part = matrix[column].rows(row, row + 1);
-  return part.size > 0 ? part.values[0] : 0;
-}
-
 /// The kernel's values between some samples and each of a few probes in turn.
 Vector probe_kernel(const Kernel& kernel, const SharedColumns& samples,
                     std::span<const Index> probes, std::span<const Index> others, Team& team) {
@@ -77,7 +72,7 @@ Vector kernel_diagonal(const Kernel& kernel, const Columns& samples,
                        std::span<const Index> members) {
   Vector diagonal(members.size());
   std::ranges::transform(members, diagonal.begin(), [&](Index j) {
-    if (kernel.type == KernelType::precomputed) return precomputed_entry(samples, j, j);
+    if (kernel.type == KernelType::precomputed) return samples[j].at(j);
     if (kernel.type == KernelType::rbf) return 1.0;
     const double product = samples.squared_norms()[j];
     return kernel.type == KernelType::linear
@@ -137,8 +132,8 @@ void check_precomputed(const Columns& matrix, std::span<const Index> members, Te
   team.for_each((size + band - 1) / band, [&](Index part) {
     for (Index j = 0; j < std::min(size, (part + 1) * band); ++j) {
       for (Index i = std::max(j, part * band); i < std::min(size, (part + 1) * band); ++i) {
-        const double entry = precomputed_entry(matrix, i, j);
-        const double mirror = precomputed_entry(matrix, j, i);
+        const double entry = matrix[j].at(i);
+        const double mirror = matrix[i].at(j);
         const double bound = (diagonal[i] + diagonal[j]) / 2;
         require(std::abs(entry - mirror) <=
                     precomputed_rounding * std::max(std::abs(bound), std::abs(entry)),
@@ -158,7 +153,7 @@ void check_precomputed(const Columns& matrix, std::span<const Index> members, Te
   DenseFactor factor(std::ssize(chosen));
   for (Index j = 0; j < std::ssize(chosen); ++j) {
     for (Index i = 0; i < std::ssize(chosen); ++i) {
-      factor(i, j) = precomputed_entry(matrix, chosen[i], chosen[j]);
+      factor(i, j) = matrix[chosen[j]].at(chosen[i]);
     }
     factor(j, j) += precomputed_rounding * largest;
   }
