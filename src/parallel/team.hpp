@@ -81,6 +81,16 @@ class Team {
     return total;
   }
 
+  /// The sum of term(k) for each k below `count`, where a term takes `work_each` operations.
+  template <class Term>
+  double sum_terms(Index count, double work_each, const Term& term) {
+    return sum_ranges(count, work_each * static_cast<double>(count), [&](Index begin, Index end) {
+      double total = 0;
+      for (Index k = begin; k < end; ++k) total += term(k);
+      return total;
+    });
+  }
+
   /// How many parts a job of `work` operations deserves, at most `per_thread` for each thread.
   Index parts_for(double work, int per_thread) const;
 

@@ -24,12 +24,7 @@ double excess_of(const Piece& piece, double x, double slope) {
 
 template <class Term>
 double sum_over(Index count, Team& team, const Term& term) {
-  return team.sum_ranges(count, pass_operations * static_cast<double>(count),
-                         [&](Index begin, Index end) {
-                           double total = 0;
-                           for (Index j = begin; j < end; ++j) total += term(j);
-                           return total;
-                         });
+  return team.sum_terms(count, pass_operations, term);
 }
 
 }  // namespace

@@ -19,13 +19,7 @@ constexpr double variable_pass_work = 12;
 
 template <class Term>
 double Newton::sum_over(const Term& term) const {
-  const Index count = model_.variables();
-  return team_.sum_ranges(count, variable_pass_work * static_cast<double>(count),
-                          [&](Index begin, Index end) {
-                            double total = 0;
-                            for (Index j = begin; j < end; ++j) total += term(j);
-                            return total;
-                          });
+  return team_.sum_terms(model_.variables(), variable_pass_work, term);
 }
 
 template <class Test>
@@ -145,16 +139,11 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
   multiply_transposed(direction, du_);
   sum_over([&](Index j) { return du_[j] = steps_[j] * (du_[j] - (curved ? product_[j] : 0)); });
   // A long step length magnifies the rounding in those differences; the solve's own dx does not.
-  const double free_curvature = team_.sum_ranges(
-      count, variable_pass_work * static_cast<double>(count), [&](Index begin, Index end) {
-        double total = 0;
-        for (Index k = begin; k < end; ++k) {
-          const Index j = free_[k];
-          du_[j] = solution[k] * steps_[j] * diagonal_[j];
-          total += square(solution[k]) * diagonal_[j];
-        }
-        return total;
-      });
+  const double free_curvature = team_.sum_terms(count, variable_pass_work, [&](Index k) {
+    const Index j = free_[k];
+    du_[j] = solution[k] * steps_[j] * diagonal_[j];
+    return square(solution[k]) * diagonal_[j];
+  });
 
   double curvature = curved ? std::abs(dot(dw_, product_)) : 0;
   for (Index i = 0; i < rows_.rows(); ++i) curvature += dual_diagonal_[i] * square(direction[i]);
@@ -184,13 +173,8 @@ double Newton::line_search(double slope, double curvature) const {
   std::vector<Index> turning;
   select(turning, turns);
   const auto sum_of = [&](const std::vector<Index>& variables, const auto& term) {
-    return team_.sum_ranges(std::ssize(variables),
-                            2 * variable_pass_work * static_cast<double>(variables.size()),
-                            [&](Index begin, Index end) {
-                              double total = 0;
-                              for (Index k = begin; k < end; ++k) total += term(variables[k]);
-                              return total;
-                            });
+    return team_.sum_terms(std::ssize(variables), 2 * variable_pass_work,
+                           [&](Index k) { return term(variables[k]); });
   };
   curvature += sum_of(free_, [&](Index j) {
     const bool steady = !turns(j);
