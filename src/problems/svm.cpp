@@ -167,7 +167,7 @@ class Trainer final : public SvmTrainer {
   /// A class that is not reached keeps theta = 0, and a score that says "one of the rest".
   void skip(Index score, Session& session, SvmResult& trained) const {
     trained.runs[score] = {
-        .status = session.deadline.cancelled() ? Status::interrupted : Status::time_limit,
+        .status = session.stopped_status(),
         .message = "not trained: the solve had been stopped",
         .notes = {"the solve stopped before every class was trained; each class that was "
                   "not reached scores -1"},

@@ -68,7 +68,7 @@ bool Recorder::carry_on() {
 
 std::optional<Status> Recorder::limit(Index epoch) {
   progress_.epoch = epoch;
-  if (!carry_on()) return session_.deadline.cancelled() ? Status::interrupted : Status::time_limit;
+  if (!carry_on()) return session_.stopped_status();
   if (epoch >= session_.options.max_epochs) return Status::epoch_limit;
   return std::nullopt;
 }

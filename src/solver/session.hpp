@@ -46,6 +46,11 @@ class Session {
   /// The same under simulated time, if the team's is.
   double stage_clock() const { return now().simulated - stage_start_.simulated; }
 
+  /// The status of work that the deadline has stopped.
+  Status stopped_status() const {
+    return deadline.cancelled() ? Status::interrupted : Status::time_limit;
+  }
+
   /// Ends a stage once its answer is complete, and gives the result its time.
   void close_stage(Result& result);
 

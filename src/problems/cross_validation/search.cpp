@@ -146,7 +146,7 @@ void note_shortfalls(Search& search, std::span<const ScoredTrial> trials, const 
         status == Status::epoch_limit ? "their scores are rough" : "they have no score"));
   }
   if (!stopped || !session.deadline.expired()) return;
-  search.status = session.deadline.cancelled() ? Status::interrupted : Status::time_limit;
+  search.status = session.stopped_status();
   search.notes.push_back(fmt::format(
       "the cross-validation was stopped with {} of its {} candidates scored",
       std::ranges::count_if(search.candidates,

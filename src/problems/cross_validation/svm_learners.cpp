@@ -5,6 +5,7 @@
 
 #include "model/checks.hpp"
 #include "problems/cross_validation/search.hpp"
+#include "problems/machines/parameters.hpp"
 #include "problems/machines/prediction.hpp"
 #include "problems/machines/selection.hpp"
 #include "problems/machines/validation.hpp"
@@ -76,11 +77,9 @@ class KernelLearner final : public Learner {
  public:
   KernelLearner(const KernelMachine& machine, const CrossValidation& plan, Session& session)
       : machine_(machine), all_(prepare_training(machine, session.team)) {
-    const KernelType kernel = machine.kernel.type;
-    const bool has_cost = machine.type == MachineType::c_svc || is_regressor(machine.type);
-    const bool has_gamma = kernel == KernelType::rbf || kernel == KernelType::poly;
-    candidates = machine_candidates(plan, has_cost ? std::optional(machine.cost) : std::nullopt,
-                                    has_gamma ? std::optional(machine.kernel.gamma) : std::nullopt);
+    candidates = machine_candidates(
+        plan, uses_cost(machine.type) ? std::optional(machine.cost) : std::nullopt,
+        uses_gamma(machine.kernel.type) ? std::optional(machine.kernel.gamma) : std::nullopt);
     responses = {machine.labels, machine.sample_weights, !is_regressor(machine.type)};
     const std::set<double> labels(machine.labels.begin(), machine.labels.end());
     require(machine.type != MachineType::one_class ||

@@ -6,6 +6,7 @@
 #include "model/checks.hpp"
 #include "model/composed.hpp"
 #include "model/kernel_matrix.hpp"
+#include "problems/machines/parameters.hpp"
 #include "problems/machines/selection.hpp"
 #include "problems/machines/validation.hpp"
 #include "solver/checks/duality_gap.hpp"
@@ -35,7 +36,7 @@ struct Dual {
 /// The most that a sample's coefficient may be in magnitude.
 double dual_bound(const KernelMachine& machine, Index sample) {
   double bound = weight_of(machine, sample);
-  if (machine.type == MachineType::c_svc || is_regressor(machine.type)) bound *= machine.cost;
+  if (uses_cost(machine.type)) bound *= machine.cost;
   if (machine.type == MachineType::c_svc) {
     const auto factor = machine.class_weights.find(machine.labels[sample]);
     if (factor != machine.class_weights.end()) bound *= factor->second;
@@ -189,7 +190,7 @@ bool skip_if_stopped(const KernelMachine& machine, const DualTask& task, Session
   fit = {
       Vector(task.members.size()),
       0,
-      {.status = stage.deadline.cancelled() ? Status::interrupted : Status::time_limit,
+      {.status = stage.stopped_status(),
        .message = "not trained: the solve had been stopped",
        .notes = {"the solve stopped before every pair of classes was trained; each pair that was "
                  "not reached scores 0"},

@@ -6,6 +6,7 @@
 #include "model/checks.hpp"
 #include "model/convexity.hpp"
 #include "model/kernel_matrix.hpp"
+#include "problems/machines/parameters.hpp"
 #include "problems/machines/selection.hpp"
 
 namespace arpdc {
@@ -19,7 +20,7 @@ constexpr double precomputed_rounding = 1e-3;
 constexpr double least_contrast = 1e-3;
 
 void check_kernel(const Kernel& kernel, const Training& training) {
-  if (kernel.type == KernelType::linear || kernel.type == KernelType::precomputed) return;
+  if (!uses_gamma(kernel.type)) return;
   require(kernel.gamma >= 0 && kernel.gamma < infinity,
           "gamma is {}, but must be finite and not negative", kernel.gamma);
   if (kernel.type == KernelType::poly) {
@@ -105,7 +106,7 @@ void check_machine_data(const KernelMachine& machine) {
 void check_machine_settings(const KernelMachine& machine, const Training& training) {
   const MachineType type = machine.type;
   require(!training.members.empty(), "there are no samples, or every sample weight is zero");
-  if (type == MachineType::c_svc || is_regressor(type)) {
+  if (uses_cost(type)) {
     require(machine.cost > 0 && machine.cost < infinity, "C is {}, but must be positive and finite",
             machine.cost);
   }
@@ -164,7 +165,7 @@ void check_precomputed(const Columns& matrix, std::span<const Index> members, Te
 
 std::optional<std::string> note_on_gamma(const Kernel& kernel, const Training& training,
                                          Team& team) {
-  if (kernel.type != KernelType::rbf && kernel.type != KernelType::poly) return std::nullopt;
+  if (!uses_gamma(kernel.type)) return std::nullopt;
   if (training.members.size() < 10) return std::nullopt;
   const std::vector<Index> probes = spaced_among(training.members, 20);
   const auto probe = [&](Index most) {

@@ -4,6 +4,7 @@
 
 #include "arpdc/error.hpp"
 #include "flag_values.hpp"
+#include "problems/machines/parameters.hpp"
 
 namespace arpdc::command {
 namespace {
@@ -74,12 +75,11 @@ void MachineFlags::apply(const Request& request, SvmData& data, io::Notes& notes
     notes.push_back(fmt::format("{} ({}) has no effect with {}", flag, meaning, name(choice)));
   };
   const bool poly = data.kernel == KernelType::poly;
-  const bool with_cost = data.type == MachineType::c_svc || is_regressor(data.type);
   const bool with_epsilon = data.type == MachineType::epsilon_svr;
-  note_unless(poly || data.kernel == KernelType::rbf, "-g", "--gamma", data.kernel);
+  note_unless(uses_gamma(data.kernel), "-g", "--gamma", data.kernel);
   note_unless(poly, "-d", "--degree", data.kernel);
   note_unless(poly, "-r", "--coef0", data.kernel);
-  note_unless(with_cost, "-c", "--cost", data.type);
+  note_unless(uses_cost(data.type), "-c", "--cost", data.type);
   note_unless(with_epsilon, "-p", "--epsilon", data.type);
   note_unless(!with_epsilon && data.type != MachineType::c_svc, "-n", "--nu", data.type);
 }
