@@ -22,6 +22,16 @@ FlagGroup reading_flags(Request& request, Flags specific) {
   return {"Reading text (told from the file unless given)", std::move(specific)};
 }
 
+Flag response_flag(std::string& name) {
+  return {"--response", "NAME", "The column to predict, by name or by number from 1",
+          store_text(name), Role::text_only};
+}
+
+Flag positive_flag(std::string& label) {
+  return {"--positive", "LABEL", "The class with positive scores, against all others",
+          store_text(label), Role::text_only};
+}
+
 void add_table_flags(Flags& flags, Request& request) {
   io::TableOptions& table = request.table;
   flags.insert(flags.end(), {

@@ -36,6 +36,10 @@ FlagGroup output_flags(Request& request, Flags files);
 /// The group about text files: `specific`, and the flags for any text.
 FlagGroup reading_flags(Request& request, Flags specific);
 
+/// For the families that learn from a table: the column to predict, and its positive class.
+Flag response_flag(std::string& name);
+Flag positive_flag(std::string& label);
+
 /// Adds the flags that say how to read a table.
 void add_table_flags(Flags& flags, Request& request);
 

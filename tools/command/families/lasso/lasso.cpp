@@ -37,10 +37,8 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     // clang-format off
     FamilyFlags flags{
       .problem = {
-        {"--response", "NAME", "The column to predict, by name or by number from 1",
-         store_text(response_), Role::text_only},
-        {"--positive", "LABEL", "The class with positive scores, against all others",
-         store_text(positive_), Role::text_only},
+        response_flag(response_),
+        positive_flag(positive_),
         {"--alpha", "A[,A...]", "The weight of the penalty; several make a path",
          [this](const std::string& text) { alphas_ = parse_numbers(text, Range::nonnegative); }},
         {"--l1-ratio", "R", "The elastic net: 1 is the lasso, and 0 is ridge [1]",

@@ -33,10 +33,8 @@ class SvmFamily final : public FamilyOf<SvmData> {
     // clang-format off
     FamilyFlags flags{
       .problem = {
-        {"--response", "NAME", "The column to predict, by name or by number from 1",
-         store_text(response_), Role::text_only},
-        {"--positive", "LABEL", "The class with positive scores, against all others",
-         store_text(positive_), Role::text_only},
+        response_flag(response_),
+        positive_flag(positive_),
         {"-c,--cost", "C[,C...]", "The cost of a unit of loss; several need --cv [1]",
          [this](const std::string& text) { costs_ = parse_numbers(text, Range::positive); }},
         {"--class-weight", "LABEL=W", "Multiply C by W for one class; may be repeated",
