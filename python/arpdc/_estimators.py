@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from importlib import import_module
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -86,10 +86,25 @@ class _Regressor(RegressorMixin):  # type: ignore[misc]
 
 
 class _Estimator(BaseEstimator):  # type: ignore[misc]
+    _sparse_formats: ClassVar[tuple[str, ...]] = ("csr", "csc")
+
     def _keep(self, arguments: dict[str, Any]) -> None:
         """Stores a constructor's arguments under their own names."""
         for name in self._get_param_names():
             setattr(self, name, arguments[name])
+
+    def _validate(self, *data: Any, **rules: Any) -> Any:
+        rules.update(accept_sparse=self._sparse_formats, dtype=np.float64)
+        if hasattr(validation, "validate_data"):
+            return validation.validate_data(self, *data, **rules)
+        return self._validate_data(*data, **rules)  # Before scikit-learn 1.6.
+
+    def _seed(self) -> Any:
+        """`random_state`, where there is one, as a whole number or None."""
+        seed = getattr(self, "random_state", None)
+        if seed is None or isinstance(seed, Integral):
+            return seed
+        return int(check_random_state(seed).randint(2**31))
 
 
 class _LinearModel(_Estimator):
@@ -111,16 +126,7 @@ class _LinearModel(_Estimator):
         tags.input_tags.sparse = True
         return tags
 
-    def _validate(self, *data: Any, **rules: Any) -> Any:
-        rules.update(accept_sparse=("csr", "csc"), dtype=np.float64)
-        if hasattr(validation, "validate_data"):
-            return validation.validate_data(self, *data, **rules)
-        return self._validate_data(*data, **rules)  # Before scikit-learn 1.6.
-
     def _options(self) -> dict[str, Any]:
-        seed = self.random_state
-        if seed is not None and not isinstance(seed, Integral):
-            seed = int(check_random_state(seed).randint(2**31))
         return {
             "tol": self.tol,
             "max_epochs": None if self.max_iter is None else count(self.max_iter, "max_iter"),
@@ -128,7 +134,7 @@ class _LinearModel(_Estimator):
             "method": self.method,
             "preset": self.preset,
             "threads": self.threads,
-            "seed": seed,
+            "seed": self._seed(),
             "verbose": bool(self.verbose) or None,
         }
 

@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from numbers import Integral
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
-from sklearn.utils import check_random_state, validation
+from sklearn.utils import validation
 
 from . import _core
 from ._arrays import MatrixLike, Vector, optional_vector, view
@@ -49,6 +48,7 @@ def _variance(samples: Any) -> float:
 class KernelEstimator(_Estimator):
     """Trains and applies the library's machine of the type `_type`."""
 
+    _sparse_formats = ("csr",)
     _type: ClassVar[str]
     kernel: Kernel
     degree: int
@@ -70,12 +70,6 @@ class KernelEstimator(_Estimator):
 
     def _more_tags(self) -> dict[str, Any]:  # Before scikit-learn 1.6.
         return {"pairwise": self.kernel == "precomputed"}
-
-    def _validate(self, *data: Any, **rules: Any) -> Any:
-        rules.update(accept_sparse="csr", dtype=np.float64)
-        if hasattr(validation, "validate_data"):
-            return validation.validate_data(self, *data, **rules)
-        return self._validate_data(*data, **rules)
 
     def _training_data(self, X: Any, *y: Any, **rules: Any) -> Any:
         """A callable kernel may take any objects, and becomes a precomputed one."""
@@ -132,15 +126,12 @@ class KernelEstimator(_Estimator):
     def _solver_options(self) -> dict[str, Any]:
         if not number(self.tol, "tol") > 0:
             raise ValueError(f"tol must be positive, not {self.tol!r}")
-        seed = getattr(self, "random_state", None)
-        if seed is not None and not isinstance(seed, Integral):
-            seed = int(check_random_state(seed).randint(2**31))
         return {
             "tol": _GAP_PER_TOL * self.tol,
             "max_epochs": None if self.max_iter == -1 else count(self.max_iter, "max_iter"),
             "time_limit": math.inf if self.time_limit is None else self.time_limit,
             "threads": self.threads,
-            "seed": seed,
+            "seed": self._seed(),
             "verbose": bool(self.verbose),
         }
 
