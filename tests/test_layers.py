@@ -12,6 +12,7 @@ BELOW = {
     "model": ["kernels/", "parallel/"],
     "solver": ["kernels/", "parallel/", "model/"],
     "problems": ["kernels/", "parallel/", "model/", "solver/"],
+    "mpi": ["parallel/", "model/checks.hpp", "problems/shares.hpp"],
     "io": [
         "kernels/",
         "parallel/",
@@ -27,9 +28,12 @@ BELOW = {
 def test_a_layer_includes_only_what_lies_below(layer):
     allowed = ("arpdc/", f"{layer}/", *BELOW[layer])
     files = list((SOURCE / layer).rglob("*.?pp"))
+    # The command's own main() stands above all the layers.
+    files = [path for path in files if path.name != "main.cpp"]
     assert files
     for path in files:
         text = path.read_text()
         for header in re.findall(r'#include "(.+)"', text):
             assert header.startswith(allowed), f"{path} includes {header}"
+        assert layer == "mpi" or "<mpi.h>" not in text, path
         assert layer == "io" or "<hdf5" not in text, path

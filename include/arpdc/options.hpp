@@ -14,6 +14,8 @@
 
 namespace arpdc {
 
+class Ranks;
+
 /// Where a solve stands. `error` is the latest estimate of what the tolerance bounds.
 struct Progress {
   int stage = 0;  ///< Which class, frontier point or path point is being solved.
@@ -86,6 +88,9 @@ struct Options {
   /// Called on the calling thread with each line of a log: the plan and the reasons for it, the
   /// errors at intervals, each restart, and each start or refusal of the finish.
   std::function<void(std::string_view line)> log;
+
+  /// The calls of arpdc/mpi.hpp set this. Leave it null.
+  Ranks* ranks = nullptr;
 };
 
 /// Throws InputError for the first invalid option, with its value and the rule. Solves call this.

@@ -1,12 +1,20 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "arpdc/matrix.hpp"
 #include "kernels/buffer.hpp"
 
 namespace arpdc {
+
+/// Where some rows lie in a matrix that is divided among ranks, and the size of the whole.
+struct RowShare {
+  Index first_row;
+  Index rows;
+  Index entries;
+};
 
 /// A matrix that owns its memory. It is sparse when `offsets` is not empty.
 struct Matrix {
@@ -17,6 +25,15 @@ struct Matrix {
   Buffer<Index> offsets;
   Buffer<std::int32_t> indices;
 
+  std::optional<RowShare> share = {};  ///< Set if these are only some of the rows.
+
+  Index first_row() const { return share ? share->first_row : 0; }
+  Index whole_rows() const { return share ? share->rows : rows; }
+  Index whole_entries() const { return share ? share->entries : std::ssize(values); }
+  /// These rows' entries of a vector that has one for each row of the whole, or is empty.
+  VectorView own_rows(VectorView whole) const {
+    return share && !whole.empty() ? whole.subspan(share->first_row, rows) : whole;
+  }
   bool is_sparse() const { return !offsets.empty(); }
   MatrixView view() const;
 };

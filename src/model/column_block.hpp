@@ -9,6 +9,11 @@ namespace arpdc {
 class ColumnBlock {
  public:
   ColumnBlock(const Columns& matrix, Members members, Team& team);
+  /// The same, keeping the matrix alive.
+  ColumnBlock(SharedColumns matrix, Members members, Team& team)
+      : ColumnBlock(*matrix, members, team) {
+    kept_ = std::move(matrix);
+  }
 
   const Columns& matrix() const { return *matrix_; }
   Index rows() const { return matrix_->rows(); }
@@ -30,6 +35,7 @@ class ColumnBlock {
 
  private:
   const Columns* matrix_;
+  SharedColumns kept_;
   Members members_;
   Index entries_ = 0;
   double pairs_ = 0;

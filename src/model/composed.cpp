@@ -1,5 +1,6 @@
 #include "model/composed.hpp"
 
+#include "model/gram.hpp"
 #include "model/losses.hpp"
 
 namespace arpdc {
@@ -12,7 +13,7 @@ constexpr double least_loss_curvature = 1e-10;
 /// needs Mx as well, which follows the slopes in the same array. A direct oracle forms both afresh
 /// at every call.
 template <class SampleLoss>
-class ComposedOracle final : public Oracle {
+class ComposedOracle final : public BatchOracle {
  public:
   ComposedOracle(const Composition& term, bool cached)
       : term_(term),
@@ -25,6 +26,21 @@ class ComposedOracle final : public Oracle {
   void gradient(Block block, VectorView x, double* gradient) override {
     if (!cached_) compute(x, alone_);
     read_gradient(block, gradient);
+  }
+
+  void batch(Members variables, std::span<double> gradients, std::span<double> curvatures,
+             Team& team) override {
+    const Index size = std::ssize(variables);
+    const ColumnBlock columns = factor_.block(variables, team);
+    for (Index k = 0; k < size; ++k) gradients[k] = term_.linear[variables[k]];
+    columns.add_transposed_product(term_.scale, slopes_, gradients, team);
+    Vector products(size * size);
+    add_inner_products(columns, term_.weights, {products.data(), size, size, size}, team);
+    for (Index k = 0; k < size; ++k) {
+      for (Index i = 0; i < k; ++i)
+        curvatures[pairs(k) + i] =
+            term_.scale * SampleLoss::largest_curvature * products[i * size + k];
+    }
   }
 
   double value(VectorView x, Team& team) override {
@@ -115,10 +131,13 @@ class ComposedTerm final : public Smooth {
   std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& /*blocks*/) const override {
     return std::make_unique<ComposedOracle<SampleLoss>>(term_, kind == Gradient::cached);
   }
-  std::unique_ptr<SlicedOracle> sliced_oracle(int /*slices*/) const override {
+  std::unique_ptr<SlicedOracle> sliced_oracle() const override {
     return term_.compact ? make_compact_oracle(*term_.compact, term_.linear) : nullptr;
   }
-  int slices(int /*most*/) const override { return term_.compact ? term_.compact->slices() : 0; }
+  int slices() const override { return term_.compact ? term_.compact->slices() : 0; }
+  std::unique_ptr<BatchOracle> batch_oracle() const override {
+    return std::make_unique<ComposedOracle<SampleLoss>>(term_, true);
+  }
 
   HessianForm hessian_form() const override {
     return SampleLoss::quadratic ? HessianForm::factored : HessianForm::none;

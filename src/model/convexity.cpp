@@ -7,10 +7,6 @@
 namespace arpdc {
 namespace {
 
-/// Relative to the diagonal. Files often hold a convex Q rounded to five or six digits.
-constexpr double rounding_allowance = 1e-4;
-/// Relative to the diagonal too: what forming a symmetric matrix by different sums can leave.
-constexpr double symmetry_tolerance = 1e-9;
 /// A larger factorisation could take longer than the solve.
 constexpr double most_operations = 2e8;
 /// A singular matrix passes with this share added to its diagonal, despite the factor's rounding.
@@ -25,11 +21,8 @@ class PairCheck {
   /// The minors are those with the `raised` diagonal.
   PairCheck(const Columns& matrix, VectorView diagonal, VectorView raised, std::string_view name)
       : matrix_(matrix), name_(name), roots_(diagonal.size()) {
-    for (Index j = 0; j < matrix.count(); ++j) {
-      require(diagonal[j] >= 0,
-              "{} is not convex: diagonal entry {} (counting from 0) has the wrong sign", name, j);
-      roots_[j] = std::sqrt(raised[j]);
-    }
+    check_diagonal(diagonal, name);
+    for (Index j = 0; j < matrix.count(); ++j) roots_[j] = std::sqrt(raised[j]);
   }
 
   void run(Team& team) const {
@@ -151,6 +144,13 @@ Vector diagonal_of(const Columns& matrix) {
   Vector diagonal(matrix.count());
   for (Index j = 0; j < matrix.count(); ++j) diagonal[j] = matrix[j].at(j);
   return diagonal;
+}
+
+void check_diagonal(VectorView diagonal, std::string_view name) {
+  for (std::size_t j = 0; j < diagonal.size(); ++j) {
+    require(diagonal[j] >= 0,
+            "{} is not convex: diagonal entry {} (counting from 0) has the wrong sign", name, j);
+  }
 }
 
 std::optional<std::string> check_convex(const Columns& matrix, VectorView diagonal,

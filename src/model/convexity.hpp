@@ -8,7 +8,14 @@
 
 namespace arpdc {
 
+/// Relative to the diagonal. Files often hold a convex Q rounded to five or six digits.
+constexpr double rounding_allowance = 1e-4;
+/// Relative to the diagonal too: what forming a symmetric matrix by different sums can leave.
+constexpr double symmetry_tolerance = 1e-9;
+
 Vector diagonal_of(const Columns& matrix);
+/// Throws InputError, using `name`, for a negative entry.
+void check_diagonal(VectorView diagonal, std::string_view name);
 
 /// How far a matrix's entries are to be taken at their word.
 enum class Entries {

@@ -1,99 +1,71 @@
 #include "model/dense_oracle.hpp"
 
-#include <utility>
-
 #include "kernels/dense.hpp"
 
 namespace arpdc {
 namespace {
 
 constexpr Index least_size = 400;
-/// A slice reads at least this much of each column.
-constexpr Index least_slice_size = 768;
-/// The copy is made again when at most this share of its variables still moves.
+/// The copy is narrowed when at most this share of its variables still moves.
 constexpr double shrinking_share = 0.75;
-/// A variable that moves outside the copy costs as much as this many inside it.
-constexpr Index stray_cost = 64;
 /// A variable counts as moving for this many epochs after its last move.
-constexpr std::uint8_t moving_epochs = 4;
+constexpr std::uint8_t moving_epochs = 3;
 /// The anchor is renewed once moves are this small beside the drift, whose rounding would stop
 /// them.
 constexpr double least_move_share = 2e-5;
 constexpr Index lanes = 16;
 
-class DenseOracle final : public SlicedOracle {
+Index whole_lanes(Index count) { return (count + lanes - 1) / lanes * lanes; }
+
+class DenseOracle final : public BatchOracle {
  public:
-  DenseOracle(const Columns& quadratic, VectorView linear, int slices)
-      : quadratic_(quadratic),
+  DenseOracle(const Columns& columns, Index first, VectorView linear)
+      : columns_(columns),
+        first_(first),
+        size_(columns.rows()),
         linear_(linear),
-        size_(quadratic.count()),
         anchor_(linear.size()),
-        last_x_(linear.size()),
-        drift_(size_, 0.0),
+        last_x_(size_),
+        drift_(size_),
         recent_(size_),
         places_(size_, outside),
-        slices_(slices) {
-    for (Slice& slice : slices_) slice.strays.reserve(size_);
+        member_drift_(whole_lanes(size_), 0.0F),
+        states_(columns.count()),
+        copy_(columns.count() * whole_lanes(size_)) {
+    members_.reserve(size_);
+    kept_.reserve(size_);
   }
-
-  int slices() const override { return static_cast<int>(slices_.size()); }
-  double accuracy() const override { return 0; }
-
-  double unsliced(Index variable, double /*x*/) const override {
-    return linear_[variable] + anchor_[variable];
-  }
-
-  double partial(int slice, Index variable) const override {
-    if (variable >= size_) return 0;
-    const double* const column = quadratic_[variable].values;
-    const Index begin = first_of(slice);
-    const Index end = first_of(slice + 1);
-    if (members_.empty()) return kernels().dot(end - begin, column + begin, drift_.data() + begin);
-    Slice& own = slices_[slice];
-    double total = 0;
-    for (const std::int32_t j : own.strays) total += column[j] * drift_[j];
-    float* const copy = &copy_[variable * width_];
-    if (std::exchange(own.copied[variable], 1) == 0) {
-      const Index last = std::clamp(std::ssize(members_), begin, end);
-      for (Index k = begin; k < last; ++k) copy[k] = static_cast<float>(column[members_[k]]);
-      std::fill(copy + last, copy + end, 0.0F);
-    }
-    return total + vector_loops().dot(end - begin, copy + begin, member_drift_.data() + begin);
-  }
-
-  void update_slice(int slice, Index variable, double change) override {
-    if (variable >= size_) return;
-    const Index place = members_.empty() ? variable : places_[variable];
-    if (place < 0 ? variable % slices() != slice
-                  : place < first_of(slice) || place >= first_of(slice + 1))
-      return;
-    if (place < 0 && recent_[variable] == 0)
-      slices_[slice].strays.push_back(static_cast<std::int32_t>(variable));
-    drift_[variable] += change;
-    recent_[variable] = moving_epochs;
-    if (place >= 0 && !members_.empty())
-      member_drift_[place] = static_cast<float>(drift_[variable]);
-  }
-
-  void prefetch_slice(int slice, Upcoming next) const override {
-    if (next.soon >= size_ || members_.empty()) return;
-    prefetch_start(copy_.data() + next.soon * width_ + first_of(slice),
-                   first_of(slice + 1) - first_of(slice));
-  }
-  void prefetch(Upcoming next) const override { prefetch_slice(0, next); }
 
   void gradient(Block block, VectorView /*x*/, double* gradient) override {
-    for (Index j = block.begin; j < block.begin + block.size; ++j) {
-      double total = unsliced(j, 0);
-      for (int slice = 0; slice < slices(); ++slice) total += partial(slice, j);
-      gradient[j - block.begin] = total;
+    for (Index k = 0; k < block.size; ++k) gradient[k] = slope(block.begin + k);
+  }
+
+  void batch(Members variables, std::span<double> gradients, std::span<double> curvatures,
+             Team& team) override {
+    const Index count = std::ssize(variables);
+    const auto work = static_cast<double>(count * std::ssize(members_)) / 2;
+    team.for_ranges(count, work, [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) {
+        if (k + 1 < end) prefetch({variables[k + 1], 0});
+        gradients[k] = slope(variables[k]);
+        read_entries(variables[k], variables.first(k), curvatures.data() + pairs(k));
+      }
+    });
+  }
+
+  void update(Block block, const double* change) override {
+    for (Index j = block.begin; j < std::min(block.begin + block.size, size_); ++j) {
+      if (change[j - block.begin] == 0) continue;
+      if (places_[j] == outside) admit(j);
+      drift_[j] += change[j - block.begin];
+      member_drift_[places_[j]] = static_cast<float>(drift_[j]);
+      recent_[j] = moving_epochs;
+      anchored_ = false;
     }
   }
-  void update(Block block, const double* change) override {
-    for (Index k = 0; k < block.size; ++k) {
-      for (int slice = 0; slice < slices() && change[k] != 0; ++slice)
-        update_slice(slice, block.begin + k, change[k]);
-    }
+
+  void prefetch(Upcoming next) const override {
+    if (holds(next.soon)) prefetch_start(&copy_[start_of(next.soon)], size_);
   }
 
   /// Known only at the anchor: elsewhere it would cost as much as an epoch.
@@ -102,99 +74,135 @@ class DenseOracle final : public SlicedOracle {
                      : std::numeric_limits<double>::quiet_NaN();
   }
   void full_gradient(VectorView x, std::span<double> all, Team& /*team*/) override {
-    if (!anchored_) return gradient({0, std::ssize(x)}, x, all.data());
-    for (Index j = 0; j < std::ssize(x); ++j) all[j] = unsliced(j, 0);
+    gradient({0, std::ssize(x)}, x, all.data());
   }
 
   void reset(VectorView x, Team& team) override {
-    quadratic_.multiply(x, anchor_, team);
+    const bool cold = largest_magnitude(x.first(size_)) == 0;
+    if (columns_.count() == size_) {
+      columns_.multiply(x, anchor_, team);
+    } else {
+      std::fill(anchor_.begin(), anchor_.end(), 0.0);
+      if (!cold) columns_.multiply_transposed(x, std::span(anchor_).subspan(first_), team);
+    }
     std::fill(drift_.begin(), drift_.end(), 0.0);
     std::fill(member_drift_.begin(), member_drift_.end(), 0.0F);
+    std::copy_n(x.begin(), size_, last_x_.begin());
     anchored_ = true;
+    // A column is soonest copied in the order of its rows.
+    if (!members_.empty()) return;
+    for (Index j = 0; j < size_; ++j) {
+      if (cold || x[j] != 0) admit(j);
+    }
   }
 
   void end_epoch(VectorView x, Team& team) override {
-    anchored_ = false;
     const Index moving = size_ - std::count(recent_.begin(), recent_.end(), 0);
     double moved = 0;
     for (Index j = 0; j < size_; ++j) moved = std::max(moved, std::abs(x[j] - last_x_[j]));
-    Index strays = 0;
-    for (const Slice& slice : slices_) strays += std::ssize(slice.strays);
-    const Index held = members_.empty() ? size_ : std::ssize(members_);
-    if (moving > 0 && (members_.empty() ||
-                       static_cast<double>(moving) < shrinking_share * static_cast<double>(held) ||
-                       stray_cost * strays > held)) {
-      rebuild(x, team);
-    } else if (moved < least_move_share * largest_magnitude(drift_)) {
-      reset(x, team);
-    }
-    std::copy(x.begin(), x.end(), last_x_.begin());
-    // A stray stays marked, since it stays listed.
-    for (Index j = 0; j < size_; ++j) {
-      if (recent_[j] > static_cast<int>(places_[j] < 0)) --recent_[j];
-    }
+    std::copy_n(x.begin(), size_, last_x_.begin());
+    const bool wide = moving > 0 && static_cast<double>(moving) <
+                                        shrinking_share * static_cast<double>(members_.size());
+    if (wide) narrow();
+    if (wide || moved < least_move_share * largest_magnitude(drift_)) reset(x, team);
+    for (std::uint8_t& epochs : recent_) epochs -= static_cast<int>(epochs > 0);
   }
 
  private:
   static constexpr std::int32_t outside = -1;
 
-  struct alignas(64) Slice {
-    std::vector<std::int32_t> strays;  // variables that have moved, and are no members
-    std::vector<std::uint8_t> copied;  // whether its part of each column is in the copy yet
+  /// A column's copy is brought up to date when it is next read.
+  struct CopyState {
+    std::int32_t narrowings = 0;
+    std::int32_t filled = 0;
   };
 
-  /// The slice's first place in the copy or, before there is one, its first variable.
-  Index first_of(int slice) const {
-    return members_.empty() ? size_ * slice / slices() : width_ / lanes * slice / slices() * lanes;
+  bool holds(Index j) const { return j >= first_ && j < first_ + columns_.count(); }
+  Index start_of(Index j) const { return (j - first_) * whole_lanes(size_); }
+
+  void admit(Index j) {
+    places_[j] = static_cast<std::int32_t>(members_.size());
+    members_.push_back(static_cast<std::int32_t>(j));
   }
 
-  void rebuild(VectorView x, Team& team) {
-    members_.clear();
-    for (Index j = 0; j < size_; ++j) {
-      places_[j] = recent_[j] != 0 ? static_cast<std::int32_t>(members_.size()) : outside;
-      if (recent_[j] != 0) members_.push_back(static_cast<std::int32_t>(j));
+  void narrow() {
+    kept_.clear();
+    for (std::size_t place = 0; place < members_.size(); ++place) {
+      const std::int32_t j = members_[place];
+      places_[j] = recent_[j] != 0 ? static_cast<std::int32_t>(kept_.size()) : outside;
+      if (recent_[j] == 0) continue;
+      members_[kept_.size()] = j;
+      kept_.push_back(static_cast<std::int32_t>(place));
     }
-    for (Slice& slice : slices_) {
-      slice.strays.clear();
-      slice.copied.assign(size_, 0);
-    }
+    members_.resize(kept_.size());
+    ++narrowings_;
+  }
+
+  const float* current_copy(Index j) {
+    float* const copy = &copy_[start_of(j)];
+    CopyState& state = states_[j - first_];
     const Index count = std::ssize(members_);
-    width_ = (count + lanes - 1) / lanes * lanes;
-    member_drift_.resize(width_);
-    if (std::ssize(copy_) < size_ * width_) copy_ = Buffer<float>(size_ * width_);
-    reset(x, team);
+    if (state.narrowings == narrowings_ && state.filled == count) return copy;
+    Index place = state.narrowings == narrowings_ ? state.filled : 0;
+    if (state.narrowings == narrowings_ - 1) {
+      const Index known = std::ranges::lower_bound(kept_, state.filled) - kept_.begin();
+      for (; place < known; ++place) copy[place] = copy[kept_[place]];
+    }
+    const double* const column = columns_[j - first_].values;
+    for (; place < count; ++place) copy[place] = static_cast<float>(column[members_[place]]);
+    std::fill(copy + count, copy + whole_lanes(count), 0.0F);
+    state = {narrowings_, static_cast<std::int32_t>(count)};
+    return copy;
   }
 
-  const Columns& quadratic_;
-  VectorView linear_;
+  double slope(Index j) {
+    const double known = linear_[j] + anchor_[j];
+    if (anchored_ || !holds(j)) return known;
+    return known + vector_loops().dot(whole_lanes(std::ssize(members_)), current_copy(j),
+                                      member_drift_.data());
+  }
+
+  /// Some entries of column j, from the copy if it has them, since that is now in the cache.
+  void read_entries(Index j, Members rows, double* entries) {
+    std::fill_n(entries, rows.size(), 0.0);
+    if (!holds(j)) return;
+    const float* const copy = current_copy(j);
+    const double* const column = columns_[j - first_].values;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      const Index i = rows[k];
+      if (i < size_) entries[k] = places_[i] != outside ? copy[places_[i]] : column[i];
+    }
+  }
+
+  const Columns& columns_;
+  Index first_;
   Index size_;
+  VectorView linear_;
   Vector anchor_;  // Q (x - drift)
   Vector last_x_;
-  // Only the slice that owns a variable writes its entries of these three.
-  Buffer<double> drift_;
-  std::vector<std::uint8_t> recent_;  // epochs for which it still counts as moving
-  Buffer<float> member_drift_;
+  Vector drift_;
+  bool anchored_ = true;              // whether the drift is zero
+  std::vector<std::uint8_t> recent_;  // epochs for which a variable still counts as moving
   std::vector<std::int32_t> places_;
   std::vector<std::int32_t> members_;
-  mutable std::vector<Slice> slices_;  // each is used by one thread at a time
-  Index width_ = 0;
-  mutable Buffer<float> copy_;  // the members' rows of each column
-  bool anchored_ = true;        // between epochs, whether the drift is zero
+  std::vector<std::int32_t> kept_;  // their places before the last narrowing
+  std::int32_t narrowings_ = 0;
+  Buffer<float> member_drift_;
+  std::vector<CopyState> states_;
+  Buffer<float> copy_;  // the members' rows of each column
 };
 
 }  // namespace
 
-int dense_slices(const Columns& quadratic, int most) {
+bool suits_dense_oracle(const Columns& quadratic) {
   const Index size = quadratic.count();
-  const double largest = largest_magnitude(quadratic.squared_norms());
-  const bool fits_a_float = largest > 1e-24 && largest < 1e24;
-  if (size < least_size || quadratic.entries() < size * size || !fits_a_float) return 0;
-  return static_cast<int>(std::clamp<Index>(size / least_slice_size, 1, most));
+  return size >= least_size && quadratic.entries() == size * size &&
+         is_in_float_range(largest_magnitude(quadratic.squared_norms()));
 }
 
-std::unique_ptr<SlicedOracle> make_dense_oracle(const Columns& quadratic, VectorView linear,
-                                                int slices) {
-  return std::make_unique<DenseOracle>(quadratic, linear, slices);
+std::unique_ptr<BatchOracle> make_dense_oracle(const Columns& columns, Index first,
+                                               VectorView linear) {
+  return std::make_unique<DenseOracle>(columns, first, linear);
 }
 
 }  // namespace arpdc

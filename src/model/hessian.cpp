@@ -12,11 +12,12 @@ namespace {
 /// through the copy, and its rounding fades with them.
 class StoredHessian final : public Hessian {
  public:
-  StoredHessian(const Columns& quadratic, VectorView diagonal, Index variables)
-      : quadratic_(quadratic),
+  StoredHessian(const Columns& columns, Index first, VectorView diagonal, Index variables)
+      : columns_(columns),
+        first_(first),
         diagonal_(to_vector(diagonal)),
-        copies_(quadratic.count()),
-        memory_(quadratic.entries()) {
+        copies_(columns.rows()),
+        memory_(columns.entries()) {
     diagonal_.resize(variables);
   }
 
@@ -34,10 +35,10 @@ class StoredHessian final : public Hessian {
     const Index width = std::ssize(targets);
     const auto gather = [&](Index s) {
       const Index j = sources[s];
-      for (Index t = 0; t < width; ++t) {
+      for (Index t = 0; holds(j) && t < width; ++t) {
         block[s * width + t] += copied ? copies_[j][places[t]]
-                                : std::max(j, targets[t]) < quadratic_.count()
-                                    ? quadratic_[j].values[targets[t]]
+                                : targets[t] < columns_.rows()
+                                    ? columns_[j - first_].values[targets[t]]
                                     : 0;
       }
     };
@@ -48,8 +49,7 @@ class StoredHessian final : public Hessian {
   }
 
   void watch(Members rows, Team& /*team*/) override {
-    const Members stored{rows.begin(),
-                         std::lower_bound(rows.begin(), rows.end(), quadratic_.count())};
+    const Members stored{rows.begin(), std::lower_bound(rows.begin(), rows.end(), columns_.rows())};
     if (std::ranges::equal(stored, rows_)) return;
     rows_.assign(stored.begin(), stored.end());
     std::fill(copies_.begin(), copies_.end(), nullptr);
@@ -62,7 +62,7 @@ class StoredHessian final : public Hessian {
     std::vector<const float*> columns;
     Vector weights;
     for (std::size_t s = 0; s < moved.size(); ++s) {
-      if (moved[s] >= quadratic_.count()) continue;
+      if (!holds(moved[s])) continue;
       columns.push_back(copies_[moved[s]]);
       weights.push_back(changes[s]);
     }
@@ -70,19 +70,20 @@ class StoredHessian final : public Hessian {
   }
 
  private:
+  bool holds(Index j) const { return j >= first_ && j < first_ + columns_.count(); }
+
   void copy(Members columns, Team& team) {
     const Index size = std::ssize(rows_);
     std::vector<Index> missing;
     for (const Index j : columns) {
-      if (j >= quadratic_.count() || copies_[j] != nullptr) continue;
+      if (!holds(j) || copies_[j] != nullptr) continue;
       copies_[j] = memory_.data() + size * copied_++;
       missing.push_back(j);
     }
-    team.for_ranges(std::ssize(missing),
-                    static_cast<double>(std::ssize(missing) * quadratic_.rows()),
+    team.for_ranges(std::ssize(missing), static_cast<double>(std::ssize(missing) * columns_.rows()),
                     [&](Index begin, Index end) {
                       for (Index s = begin; s < end; ++s) {
-                        const double* const column = quadratic_[missing[s]].values;
+                        const double* const column = columns_[missing[s] - first_].values;
                         float* const target = copies_[missing[s]];
                         for (Index k = 0; k < size; ++k)
                           target[k] = static_cast<float>(column[rows_[k]]);
@@ -90,7 +91,8 @@ class StoredHessian final : public Hessian {
                     });
   }
 
-  const Columns& quadratic_;
+  const Columns& columns_;
+  Index first_;
   Vector diagonal_;
   std::vector<Index> rows_;
   std::vector<float*> copies_;
@@ -161,9 +163,9 @@ std::unique_ptr<Hessian> make_sample_hessian(const Operator& samples, Team& team
   return std::make_unique<SampleHessian>(samples, team);
 }
 
-std::unique_ptr<Hessian> make_stored_hessian(const Columns& quadratic, VectorView diagonal,
-                                             Index variables) {
-  return std::make_unique<StoredHessian>(quadratic, diagonal, variables);
+std::unique_ptr<Hessian> make_stored_hessian(const Columns& columns, Index first,
+                                             VectorView diagonal, Index variables) {
+  return std::make_unique<StoredHessian>(columns, first, diagonal, variables);
 }
 
 std::unique_ptr<Hessian> make_factored_hessian(const Operator* factor, double scale,

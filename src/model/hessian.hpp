@@ -36,9 +36,10 @@ class Hessian {
   virtual bool refine() { return false; }
 };
 
-/// H = Q, with zeros for the variables beyond it. Q must be full, and outlive the result.
-std::unique_ptr<Hessian> make_stored_hessian(const Columns& quadratic, VectorView diagonal,
-                                             Index variables);
+/// H = Q, with zeros for the variables beyond it. `columns` are those of Q from number `first` on,
+/// and any others count as zero. They must be full, and outlive the result.
+std::unique_ptr<Hessian> make_stored_hessian(const Columns& columns, Index first,
+                                             VectorView diagonal, Index variables);
 
 /// H = scale M'M, likewise. M may be null, for H = 0.
 std::unique_ptr<Hessian> make_factored_hessian(const Operator* factor, double scale,

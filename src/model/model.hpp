@@ -6,6 +6,7 @@
 #include "model/columns.hpp"
 #include "model/regularizer.hpp"
 #include "model/smooth.hpp"
+#include "parallel/ranks.hpp"
 
 namespace arpdc {
 
@@ -20,6 +21,10 @@ struct Model {
 
   /// Whether the caller maximises the negative of this objective, and is to be shown that.
   bool negated = false;
+  /// The ranks among which the variables are divided, which only those of a linear machine may be.
+  /// This model then has one rank's variables. Every rank runs the whole solver on its own, so all
+  /// must take the same decisions, from sums over the owners.
+  Ranks* owners = &Ranks::alone();
 
   Index variables() const { return constraints->count(); }
   Index rows() const { return constraints->rows(); }

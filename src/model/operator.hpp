@@ -30,6 +30,8 @@ class Operator {
   /// The largest |M_ij x_j| in each row.
   virtual void largest_terms(VectorView x, std::span<double> largest, Team& team) const = 0;
 
+  /// Whether `block` can be asked for these without taking too much memory.
+  virtual bool can_block(Members /*members*/) const { return true; }
   /// Some columns, for loops over their entries. The operator and the members must outlive it.
   virtual ColumnBlock block(Members members, Team& team) const = 0;
 };

@@ -4,7 +4,7 @@
 
 #include "arpdc/terms.hpp"
 #include "kernels/column.hpp"
-#include "parallel/team.hpp"
+#include "model/operator.hpp"
 
 namespace arpdc {
 
@@ -27,6 +27,19 @@ class Oracle {
   virtual std::span<double> cache() { return {}; }
   /// The relative error below which its rounding gets in the way, if more than a double's.
   virtual double accuracy() const { return 0; }
+};
+
+/// A cached oracle that gives the gradients of many single variables at once, which is work enough
+/// to divide among threads or ranks.
+class BatchOracle : public Oracle {
+ public:
+  /// How many pairs there are among this many variables.
+  static constexpr Index pairs(Index count) { return count * (count - 1) / 2; }
+
+  /// Also gives f's curvature between each variable and those before it, those of number k from
+  /// place pairs(k) on. If f is not quadratic, they are those of a quadratic that lies above it.
+  virtual void batch(Members variables, std::span<double> gradients, std::span<double> curvatures,
+                     Team& team) = 0;
 };
 
 /// A cached oracle whose product is cut into slices that different threads may own. A variable's

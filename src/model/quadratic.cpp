@@ -109,16 +109,18 @@ class QuadraticTerm final : public Smooth {
   std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& /*blocks*/) const override {
     return std::make_unique<QuadraticOracle>(*quadratic_, linear_, kind == Gradient::cached);
   }
-  int slices(int most) const override { return dense_slices(*quadratic_, most); }
-  std::unique_ptr<SlicedOracle> sliced_oracle(int slices) const override {
-    return make_dense_oracle(*quadratic_, linear_, slices);
+  Batches batches() const override {
+    return suits_dense_oracle(*quadratic_) ? Batches::faster : Batches::none;
+  }
+  std::unique_ptr<BatchOracle> batch_oracle() const override {
+    return make_dense_oracle(*quadratic_, 0, linear_);
   }
   HessianForm hessian_form() const override {
     const bool full = quadratic_->entries() == quadratic_->count() * quadratic_->count();
     return full ? HessianForm::stored : HessianForm::none;
   }
   std::unique_ptr<Hessian> hessian(Index variables) const override {
-    return make_stored_hessian(*quadratic_, diagonal_, variables);
+    return make_stored_hessian(*quadratic_, 0, diagonal_, variables);
   }
   VectorView linear() const override { return linear_; }
   std::shared_ptr<const Smooth> with_linear(const Vector& linear) const override {
@@ -176,11 +178,13 @@ std::shared_ptr<const Smooth> make_quadratic(MatrixView quadratic, Vector linear
 }
 
 std::shared_ptr<const Smooth> make_gram_quadratic(const Columns& factor, double scale,
-                                                  Vector linear, Team& team) {
+                                                  Vector linear, Team& team, Ranks& ranks) {
   const Index size = factor.count();
   Matrix gram = dense_matrix(size, size);
   const std::vector<Index> all = first_indices(size);
   add_inner_products(factor.block(all, team), {}, {gram.values.data(), size, size, size}, team);
+  ranks.sum_on_master(gram.values);
+  if (!ranks.is_master()) return nullptr;
   for (Index j = 0; j < size; ++j) {
     for (Index i = j; i < size; ++i) gram.values[i * size + j] = gram.values[j * size + i] *= scale;
   }

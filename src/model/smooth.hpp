@@ -31,6 +31,13 @@ struct RowModel {
 /// How a quadratic f holds its Hessian, if in a way that working sets can use.
 enum class HessianForm { none, zero, stored, factored, computed };
 
+/// When sweeps should use a term's BatchOracle.
+enum class Batches {
+  none,
+  faster,  ///< Even for one variable at a time.
+  needed,  ///< A single gradient would take a call to the other ranks.
+};
+
 /// What the solver knows of an f beyond SmoothTerm, whose functions it provides.
 class Smooth : public SmoothTerm {
  public:
@@ -46,10 +53,12 @@ class Smooth : public SmoothTerm {
 
   /// `kind` is direct, or cached if there is a cache. The term must outlive the oracle.
   virtual std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& blocks) const = 0;
-  /// How many slices, at most `most`, a faster oracle in single precision would have, or 0 if there
-  /// is none; and that oracle.
-  virtual int slices(int /*most*/) const { return 0; }
-  virtual std::unique_ptr<SlicedOracle> sliced_oracle(int /*slices*/) const { return nullptr; }
+  /// How many slices a faster oracle in single precision has, or 0 if there is none; and that
+  /// oracle.
+  virtual int slices() const { return 0; }
+  virtual std::unique_ptr<SlicedOracle> sliced_oracle() const { return nullptr; }
+  virtual Batches batches() const { return Batches::none; }
+  virtual std::unique_ptr<BatchOracle> batch_oracle() const { return nullptr; }
 
   virtual HessianForm hessian_form() const { return HessianForm::none; }
   /// Not for the form `none`. The term must outlive it.

@@ -9,6 +9,11 @@ namespace arpdc {
 /// nothing to do never starves the one it waits for when cores are short.
 class Backoff {
  public:
+  /// A loop whose own test is slow has spun enough after a few turns.
+  enum class Start { spinning, yielding };
+  explicit Backoff(Start start = Start::spinning)
+      : count_(start == Start::spinning ? 0 : spins - 20) {}
+
   void pause() {
     if (count_ < spins) {
 #if defined(__x86_64__)
@@ -29,7 +34,7 @@ class Backoff {
  private:
   static constexpr int spins = 2000;
   static constexpr int yields = 2000;
-  int count_ = 0;
+  int count_;
 };
 
 }  // namespace arpdc

@@ -2,15 +2,18 @@
 
 #include "model/checks.hpp"
 #include "model/quadratic.hpp"
-#include "solver/solve.hpp"
+#include "problems/shares.hpp"
+#include "solver/sifting.hpp"
 
 namespace arpdc {
 
 Result solve(const BasisPursuit& problem, const Options& options) {
   const MatrixView matrix = problem.matrix;
-  check_shape(matrix, "A");
-  require(matrix.rows > 0 && matrix.columns > 0, "A is {} by {}, but must not be empty",
-          matrix.rows, matrix.columns);
+  Ranks& ranks = holders(options);
+  check_share(matrix, "A", ranks);
+  const Index rows = ranks.total(matrix.rows);
+  require(rows > 0 && matrix.columns > 0, "A is {} by {}, but must not be empty", rows,
+          matrix.columns);
   check_vector(problem.rhs, matrix.rows, "b");
   check_weights(problem.weights, matrix.columns, "the weights");
 
@@ -28,7 +31,9 @@ Result solve(const BasisPursuit& problem, const Options& options) {
     const Hints hints{.paper_block_size = std::max<Index>(1, matrix.columns / 100),
                       .paper_penalty = std::sqrt(static_cast<double>(matrix.rows)),
                       .shrinking = true};
-    result = solve_model(model, hints, session, {options.initial_x, options.initial_multipliers});
+    const Start start{options.initial_x, options.initial_multipliers};
+    result = ranks.many() ? sift(model, hints, session, start)
+                          : solve_model(model, hints, session, start);
     session.close_stage(result);
   });
   return result;

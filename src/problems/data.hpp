@@ -38,8 +38,9 @@ enum class FieldRule {
 using ProblemSizes = std::vector<std::pair<std::string_view, Index>>;
 
 inline ProblemSizes sizes_of(const Matrix& matrix) {
-  return {
-      {"rows", matrix.rows}, {"columns", matrix.columns}, {"nonzeros", std::ssize(matrix.values)}};
+  return {{"rows", matrix.whole_rows()},
+          {"columns", matrix.columns},
+          {"nonzeros", matrix.whole_entries()}};
 }
 
 struct SvmData {
@@ -67,14 +68,15 @@ struct SvmData {
     return type == MachineType::c_svc && kernel == KernelType::linear && !probability;
   }
   SvmProblem problem() const {
-    return {samples.view(), labels, cost, class_weights, sample_weights};
+    return {samples.view(), samples.own_rows(labels), cost, class_weights,
+            samples.own_rows(sample_weights)};
   }
   KernelMachine machine() const {
     const Kernel chosen{kernel,
                         gamma.value_or(1 / std::max(1.0, static_cast<double>(samples.columns))),
                         static_cast<int>(std::clamp<Index>(degree, -1, 1 << 30)), coef0};
-    return {samples.view(), labels,        type,           chosen,     cost, nu,
-            epsilon,        class_weights, sample_weights, probability};
+    return {samples.view(), samples.own_rows(labels),         type,       chosen, cost, nu, epsilon,
+            class_weights,  samples.own_rows(sample_weights), probability};
   }
   ProblemSizes sizes() const { return sizes_of(samples); }
 
@@ -121,7 +123,7 @@ struct QuadraticProgramData {
     return {{"rows", constraints.rows},
             {"columns", std::ssize(linear)},
             {"nonzeros", std::ssize(constraints.values)},
-            {"quadratic_nonzeros", std::ssize(quadratic.values)}};
+            {"quadratic_nonzeros", quadratic.whole_entries()}};
   }
 
   static void fields(auto&& visit) {
@@ -150,7 +152,9 @@ struct BasisPursuitData {
   std::vector<double> planted;              ///< The vector that a generator made b from, or empty.
   std::vector<std::string> variable_names;  ///< May be empty.
 
-  BasisPursuit problem() const { return {matrix.view(), rhs, weights, nonnegative}; }
+  BasisPursuit problem() const {
+    return {matrix.view(), matrix.own_rows(rhs), weights, nonnegative};
+  }
   ProblemSizes sizes() const { return sizes_of(matrix); }
 
   static void fields(auto&& visit) {
@@ -242,7 +246,7 @@ struct RegressionData {
 
   Regression problem() const {
     return {features.view(),
-            response,
+            features.own_rows(response),
             loss,
             alpha,
             penalty_weights,
@@ -253,7 +257,7 @@ struct RegressionData {
             inequalities.view(),
             inequality_rhs,
             covariates,
-            sample_weights,
+            features.own_rows(sample_weights),
             l1_ratio,
             standardize,
             log_counts,
@@ -286,5 +290,14 @@ struct RegressionData {
 
 using ProblemData =
     std::variant<SvmData, QuadraticProgramData, BasisPursuitData, PortfolioData, RegressionData>;
+
+/// The matrix whose rows may be divided among ranks, or null. The vectors are always whole.
+inline Matrix* divisible_matrix(ProblemData& data) {
+  if (auto* svm = std::get_if<SvmData>(&data)) return &svm->samples;
+  if (auto* program = std::get_if<QuadraticProgramData>(&data)) return &program->quadratic;
+  if (auto* pursuit = std::get_if<BasisPursuitData>(&data)) return &pursuit->matrix;
+  if (auto* regression = std::get_if<RegressionData>(&data)) return &regression->features;
+  return nullptr;
+}
 
 }  // namespace arpdc

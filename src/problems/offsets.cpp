@@ -8,23 +8,28 @@ constexpr double least_offset = 100;
 
 }  // namespace
 
-Offsets::Offsets(SharedColumns& samples, Team& team) {
-  const Column first = (*samples)[0];
-  Vector shifts;
+Offsets::Offsets(SharedColumns& samples, Team& team, Ranks& owners) {
+  // The candidates are the large entries of the very first sample.
+  std::vector<Entry> large;
+  const bool leads = owners.count_before(samples->count()) == 0 && samples->count() > 0;
+  const Column first = leads ? (*samples)[0] : Column{};
   for (Index k = 0; k < first.size; ++k) {
-    const double value = first.values[k];
-    if (std::abs(value) < least_offset) continue;
+    if (std::abs(first.values[k]) >= least_offset)
+      large.push_back({first.row(k), 0, first.values[k]});
+  }
+  const auto count = static_cast<double>(owners.total(samples->count()));
+  Vector shifts;
+  for (const auto& [feature, unused, value] : owners.gather_all(large)) {
     // Values within a third of the first are within a factor of 2, so their differences are exact.
     double total = 0;
-    Index j = 0;
-    for (; j < samples->count(); ++j) {
-      const double difference = (*samples)[j].at(first.row(k)) - value;
-      if (std::abs(difference) > std::abs(value) / 3) break;
-      total += difference;
+    for (Index j = 0; j < samples->count() && total < infinity; ++j) {
+      const double difference = (*samples)[j].at(feature) - value;
+      total += std::abs(difference) > std::abs(value) / 3 ? infinity : difference;
     }
-    if (j < samples->count()) continue;
-    features_.push_back(first.row(k));
-    means_.push_back(value + total / static_cast<double>(j));
+    total = owners.total(total);
+    if (total == infinity) continue;
+    features_.push_back(feature);
+    means_.push_back(value + total / count);
     shifts.resize(samples->rows());
     shifts[features_.back()] = means_.back();
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/columns.hpp"
+#include "parallel/ranks.hpp"
 
 namespace arpdc {
 
@@ -10,7 +11,8 @@ class Offsets {
  public:
   Offsets() = default;
   /// `samples` has a column for each sample. It is replaced by a centred copy if any are found.
-  Offsets(SharedColumns& samples, Team& team);
+  /// Each of the owners gives its own.
+  Offsets(SharedColumns& samples, Team& team, Ranks& owners = Ranks::alone());
 
   bool empty() const { return features_.empty(); }
   /// What they add to the score of every sample.

@@ -6,8 +6,10 @@
 #include <utility>
 
 #include "model/checks.hpp"
+#include "model/divided/slab.hpp"
 #include "model/quadratic.hpp"
 #include "problems/ranged_rows.hpp"
+#include "problems/shares.hpp"
 #include "solver/solve.hpp"
 
 namespace arpdc {
@@ -17,15 +19,15 @@ void negate(std::span<double> values) {
   for (double& value : values) value = 0 - value;
 }
 
-void check_sizes(const QuadraticProgram& problem) {
+void check_sizes(const QuadraticProgram& problem, Ranks& ranks = Ranks::alone()) {
   const Index variables = std::ssize(problem.linear);
   require(variables > 0, "the problem has no variables");
-  check_shape(problem.quadratic, "Q");
+  check_share(problem.quadratic, "Q", ranks);
   check_shape(problem.constraints, "A");
-  require(problem.quadratic.empty() ||
-              (problem.quadratic.rows == variables && problem.quadratic.columns == variables),
-          "Q is {} by {}, but there are {} variables", problem.quadratic.rows,
-          problem.quadratic.columns, variables);
+  const Index rows = ranks.total(problem.quadratic.rows);
+  require((problem.quadratic.empty() && !ranks.many()) ||
+              (rows == variables && problem.quadratic.columns == variables),
+          "Q is {} by {}, but there are {} variables", rows, problem.quadratic.columns, variables);
   require(problem.constraints.rows == 0 || problem.constraints.columns == variables,
           "A has {} columns, but there are {} variables", problem.constraints.columns, variables);
 }
@@ -73,12 +75,12 @@ Result refuted(std::string message, const std::vector<Piece>& pieces, Index rows
 
 class QuadraticSolver::Program {
  public:
-  Program(const QuadraticProgram& problem, Team& team)
+  Program(const QuadraticProgram& problem, Team& team, Ranks& ranks = Ranks::alone())
       : work(entries_of(problem)),
         variables_(std::ssize(problem.linear)),
         row_count_(problem.constraints.rows),
         maximize_(problem.maximize),
-        curvature_entries_(stored_entries(problem.quadratic)),
+        curvature_entries_(ranks.total(stored_entries(problem.quadratic))),
         rows_(Columns::of(row_count_ > 0
                               ? problem.constraints
                               : MatrixView::dense(0, variables_, Order::by_columns, nullptr),
@@ -95,8 +97,13 @@ class QuadraticSolver::Program {
       negate(negated_.values);
       quadratic = negated_.view();
     }
-    curvature_ = make_quadratic(quadratic, Vector(variables_),
-                                maximize_ ? "-Q (the objective is maximised)" : "Q", team);
+    const std::string_view name = maximize_ ? "-Q (the objective is maximised)" : "Q";
+    if (!ranks.many()) {
+      curvature_ = make_quadratic(quadratic, Vector(variables_), name, team);
+      return;
+    }
+    curvature_ = divide_term(make_slab(quadratic, rows_.variables(), name, ranks, team),
+                             Vector(rows_.variables()), ranks, team);
   }
 
   void update(const QuadraticUpdate& changes) {
@@ -203,10 +210,12 @@ Result QuadraticSolver::solve(const Options& options) {
 }
 
 Result solve(const QuadraticProgram& problem, const Options& options) {
-  check_sizes(problem);
+  Ranks& ranks = holders(options);
+  check_sizes(problem, ranks);
   Result result;
   Session::run(options, entries_of(problem), [&](Session& session) {
-    result = QuadraticSolver::Program(problem, session.team).solve(session);
+    QuadraticSolver::Program program(problem, session.team, ranks);
+    if (ranks.is_master()) result = program.solve(session);
   });
   return result;
 }

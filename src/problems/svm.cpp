@@ -3,6 +3,8 @@
 #include "model/checks.hpp"
 #include "model/composed.hpp"
 #include "problems/offsets.hpp"
+#include "problems/own_variables.hpp"
+#include "problems/shares.hpp"
 #include "problems/svm_trainer.hpp"
 #include "solver/checks/duality_gap.hpp"
 #include "solver/solve.hpp"
@@ -21,21 +23,28 @@ void check_cost(double cost) {
   require(is_usable_cost(cost), "C is {}, but must be positive and below {}", cost, largest_cost);
 }
 
-Vector classes_of(const SvmProblem& problem) {
+/// The different values, in increasing order, of those that have weight.
+Vector distinct_labels(VectorView labels, VectorView weights) {
   Vector classes;
-  for (std::size_t k = 0; k < problem.labels.size(); ++k) {
-    if (!problem.sample_weights.empty() && problem.sample_weights[k] == 0) continue;
-    const auto place = std::lower_bound(classes.begin(), classes.end(), problem.labels[k]);
-    if (place != classes.end() && *place == problem.labels[k]) continue;
-    classes.insert(place, problem.labels[k]);
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    if (!weights.empty() && weights[k] == 0) continue;
+    const auto place = std::lower_bound(classes.begin(), classes.end(), labels[k]);
+    if (place != classes.end() && *place == labels[k]) continue;
+    classes.insert(place, labels[k]);
     require(classes.size() <= most_classes,
             "the labels have over {} different values, so they do not look like classes",
             most_classes);
   }
+  return classes;
+}
+
+Vector classes_of(const SvmProblem& problem, Ranks& owners) {
+  Vector classes = distinct_labels(
+      owners.gather_all(distinct_labels(problem.labels, problem.sample_weights)), {});
   require(classes.size() > 1, "the samples have {} class, but at least 2 classes are needed",
           classes.empty() ? "no" : "only one");
   for (const auto& [label, weight] : problem.class_weights) {
-    require(std::find(problem.labels.begin(), problem.labels.end(), label) != problem.labels.end(),
+    require(owners.any(std::ranges::count(problem.labels, label) > 0),
             "a weight was given for the label {}, which no sample has", label);
     require(weight > 0 && weight < infinity, "the weight of label {} is {}, but must be positive",
             label, weight);
@@ -64,14 +73,21 @@ double winning_class(const SvmModel& model, const Score& score_of) {
 class Trainer final : public SvmTrainer {
  public:
   Trainer(const SvmProblem& problem, Index trainings, Session& session)
-      : scores_(count_scores(classes_of(problem))),
+      : owners_(holders(session.options)),
+        scores_(count_scores(classes_of(problem, owners_))),
         samples_(Columns::of_transposed(problem.samples, "the samples", session.team)),
-        offsets_(session.options.preset == Preset::paper ? Offsets()
-                                                         : Offsets(samples_, session.team)) {
+        offsets_(session.options.preset == Preset::paper
+                     ? Offsets()
+                     : Offsets(samples_, session.team, owners_)) {
+    // A rank with no samples gets an empty one, whose variable is fixed at zero.
+    if (samples_->count() == 0) {
+      samples_ =
+          Columns::owning(sparse_matrix(samples_->rows(), 1, {}), "no samples", session.team);
+    }
     const Index count = samples_->count();
     sum_row_ = Columns::owning({1, count, Order::by_columns, Buffer<double>(count, 1.0), {}, {}},
                                "the sum", session.team);
-    if (!allows_fast_paths(session.options)) return;
+    if (!allows_fast_paths(session.options) || owners_.many()) return;
     const auto slices = static_cast<int>(
         session.team.share() / session.lanes(scores_ * std::clamp<Index>(trainings, 1, 1 << 20),
                                              stage_bytes(), data_bytes()));
@@ -88,7 +104,7 @@ class Trainer final : public SvmTrainer {
                   Session& session) const override {
     check_cost(variant.cost);
     SvmResult result;
-    const Index scores = count_scores(result.model.classes = classes_of(variant));
+    const Index scores = count_scores(result.model.classes = classes_of(variant, owners_));
     result.runs.resize(scores);
     result.model.weights.resize(scores);
     result.model.biases.resize(scores);
@@ -124,35 +140,42 @@ class Trainer final : public SvmTrainer {
                    SvmResult& trained) const {
     const bool pair = trained.model.classes.size() == 2;
     const double positive = trained.model.classes[pair ? 1 : score];
-    if (score > 0 && session.deadline.expired()) return skip(score, session, trained);
+    if (score > 0 && owners_.agreed(session.deadline.expired()))
+      return skip(score, session, trained);
     // With x = y theta the labels move into the bounds, and the samples need no signed copy.
     const Index count = samples_->count();
     Vector signs(count);
-    Vector linear(count);
-    std::vector<Piece> pieces(count);
-    for (Index j = 0; j < count; ++j) {
+    Vector linear(count, -1);
+    std::vector<Piece> pieces(count, Piece{0, 0});
+    for (Index j = 0; j < problem.samples.rows; ++j) {
       signs[j] = problem.labels[j] == positive ? 1 : -1;
       linear[j] = -signs[j];
       const double cost = cost_of(problem, j, signs[j] > 0 || pair);
       pieces[j] = signs[j] > 0 ? Piece{0, cost} : Piece{-cost, 0};
     }
-    const Model model{make_composed({samples_, Loss::squared, {}, 1, std::move(linear), compact_}),
-                      {std::move(pieces), {}},
-                      sum_row_,
-                      {0.0}};
+    Model model{make_composed({samples_, Loss::squared, {}, 1, std::move(linear), compact_}),
+                {std::move(pieces), {}},
+                sum_row_,
+                {0.0}};
+    model.owners = &owners_;
     const auto flip = [&](Vector& x) {
       for (std::size_t j = 0; j < x.size(); ++j) x[j] = x[j] * signs[j] + 0.0;
     };
     Vector start = to_vector(given.x);
-    if (!start.empty()) check_vector(start, count, "initial_x");
+    if (!start.empty()) check_vector(start, problem.samples.rows, "initial_x");
+    if (!start.empty()) start.resize(count);
     flip(start);
 
     DualityGap certifier(model);
     // A caller's multiplier is for the samples as given, and far from that for centred ones.
     const VectorView multipliers = offsets_.empty() ? given.multipliers : VectorView();
+    Hints hints = hints_for_machine(samples_->squared_norms(), problem.cost);
+    if (owners_.many()) {
+      const double weight = samples_->entries() > 0 ? 1 : 1e-100;
+      hints.penalty = owners_.total(weight * hints.penalty.value_or(1)) / owners_.total(weight);
+    }
     Result& run = trained.runs[score] =
-        solve_model(model, hints_for_machine(samples_->squared_norms(), problem.cost), session,
-                    {start, multipliers}, &certifier);
+        solve_model(model, hints, session, {start, multipliers}, &certifier);
     flip(run.x);
     flip(run.ergodic_x);
     Vector& weights = trained.model.weights[score];
@@ -190,6 +213,7 @@ class Trainer final : public SvmTrainer {
     return cost;
   }
 
+  Ranks& owners_;
   Index scores_;
   SharedColumns samples_;
   Offsets offsets_;
@@ -213,10 +237,14 @@ std::unique_ptr<const SvmTrainer> SvmTrainer::make(const SvmProblem& problem, In
 
 SvmResult solve(const SvmProblem& problem, const Options& options) {
   check_svm(problem);
+  check_share(problem.samples, "the samples", holders(options));
+  const OwnVariables own(problem.samples.rows, options);
   SvmResult result;
-  Session::run(
-      options, static_cast<double>(stored_entries(problem.samples)),
-      [&](Session& session) { result = Trainer(problem, 1, session).train(problem, {}, session); });
+  Session::run(own.options(), static_cast<double>(stored_entries(problem.samples)),
+               [&](Session& session) {
+                 result = Trainer(problem, 1, session).train(problem, {}, session);
+                 for (Result& run : result.runs) own.gather(run.x);
+               });
   return result;
 }
 

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "model/checks.hpp"
+#include "model/column_block.hpp"
 #include "solver/schedules/costs.hpp"
 
 namespace arpdc {
@@ -20,6 +21,18 @@ Iterate first_iterate(const Model& model, const Plan& plan, Session& session,
   return {model, std::move(rows), std::move(terms), session.options.study.ergodic};
 }
 
+std::unique_ptr<Oracle> first_oracle(const Model& model, const Plan& plan, Team& team) {
+  const Smooth& smooth = *model.smooth;
+  if (plan.scheduling == Scheduling::merged) {
+    const Operator& samples = *smooth.quadratic_model().value_or(QuadraticModel{}).factor;
+    return std::make_unique<MergedOracle>(samples.block({}, team).matrix(), smooth.linear(),
+                                          *model.owners, team);
+  }
+  if (plan.single_precision) return smooth.sliced_oracle();
+  if (plan.batch_oracle) return smooth.batch_oracle();
+  return smooth.oracle(plan.gradient, plan.blocks);
+}
+
 }  // namespace
 
 Engine::Engine(const Model& model, const Plan& plan, Session& session, VectorView largest_in_row,
@@ -31,10 +44,7 @@ Engine::Engine(const Model& model, const Plan& plan, Session& session, VectorVie
       stepper_(model, plan, session, iterate_),
       order_(model, plan, session.options.seed),
       epoch_(first_epoch) {
-  std::unique_ptr<SlicedOracle> single =
-      plan.single_precision ? model.smooth->sliced_oracle(plan.width) : nullptr;
-  SlicedOracle* const sliced = single.get();
-  stepper_.oracle = single ? std::move(single) : model.smooth->oracle(plan.gradient, plan.blocks);
+  stepper_.oracle = first_oracle(model, plan, session.team);
 
   iterate_.write(start, session.team);
   if (resume != nullptr) iterate_.restore(*resume);
@@ -50,10 +60,10 @@ Engine::Engine(const Model& model, const Plan& plan, Session& session, VectorVie
   set_penalty(*penalty);
   next_refresh_ = refresh_epochs * plan.blocks.count();
   if (resume != nullptr) restore(*resume);
-  schedule_ = make_schedule(sliced);
+  schedule_ = make_schedule();
 }
 
-std::unique_ptr<Schedule> Engine::make_schedule(SlicedOracle* sliced) {
+std::unique_ptr<Schedule> Engine::make_schedule() {
   const Study& study = session_.options.study;
   const auto costs = [&] {
     return study.simulated_costs ? *study.simulated_costs : measure_costs(stepper_);
@@ -67,7 +77,13 @@ std::unique_ptr<Schedule> Engine::make_schedule(SlicedOracle* sliced) {
       return make_sync_schedule(stepper_,
                                 study.simulated_threads ? std::optional(costs()) : std::nullopt);
     case Scheduling::sliced:
-      return make_sliced_schedule(stepper_, *sliced);
+      return make_sliced_schedule(stepper_, dynamic_cast<SlicedOracle&>(*stepper_.oracle));
+    case Scheduling::batched:
+      return make_batched_schedule(stepper_, dynamic_cast<BatchOracle&>(*stepper_.oracle));
+    case Scheduling::merged:
+      return make_merged_schedule(stepper_, dynamic_cast<MergedOracle&>(*stepper_.oracle));
+    case Scheduling::remote:
+      return make_remote_schedule(stepper_);
     case Scheduling::delayed:
       return make_delayed_schedule(stepper_);
     case Scheduling::virtual_async:
@@ -98,11 +114,11 @@ bool Engine::run_epoch(Recorder& recorder) {
   }
   // A set of the paper's synchronous method may straddle two epochs.
   position_ = plan_.with_replacement ? position_ - count : 0;
-  work_ += order_.work();
+  work_ += model_.owners->total(order_.work());
   ++epoch_;
   iterate_.settle();
   stepper_.oracle->end_epoch(iterate_.x(), session_.team);
-  if (iterate_.steps() >= next_refresh_) refresh();
+  if (model_.owners->any(iterate_.steps() >= next_refresh_)) refresh();
   if (plan_.shrinking) order_.reschedule(iterate_, session_.team);
   return true;
 }
@@ -115,7 +131,7 @@ void Engine::refresh() {
 
 double Engine::objective() {
   return stepper_.oracle->value(iterate_.x(), session_.team) +
-         model_.regularizer.value(iterate_.x()) + model_.constant;
+         model_.owners->total(model_.regularizer.value(iterate_.x())) + model_.constant;
 }
 
 std::optional<double> Engine::virtual_seconds() const {
@@ -138,6 +154,8 @@ void Engine::jump_to(const Point& point) {
 }
 
 void Engine::make_exact() {
+  // Ranks have no other oracle to turn to.
+  if (session_.options.ranks != nullptr) return refresh();
   Result so_far;
   report(so_far);
   retired_ = std::move(so_far);
@@ -171,6 +189,10 @@ void Engine::restore(const State& state) {
     std::transform(saved->second.begin(), saved->second.end(), stepper_.delays.begin(),
                    restore_count);
   }
+}
+
+void Engine::close() {
+  if (schedule_) schedule_->close();
 }
 
 void Engine::report(Result& result) const {

@@ -33,11 +33,12 @@ class Engine {
   void make_exact();
 
   void save(State& state);
+  void close();
   void report(Result& result) const;
 
  private:
   void restore(const State& state);
-  std::unique_ptr<Schedule> make_schedule(SlicedOracle* sliced);
+  std::unique_ptr<Schedule> make_schedule();
   void refresh();
 
   const Model& model_;

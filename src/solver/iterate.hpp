@@ -102,6 +102,16 @@ class Iterate {
   void settle();
   void set_penalty(double penalty);
   void set_dual_step(double dual_step);
+  /// Lets `revise` change the residual and the multipliers of the scaled rows, given as one span.
+  template <class Revise>
+  void revise_rows(const Revise& revise) {
+    settle();
+    Vector both = residual_;
+    both.insert(both.end(), shifted_.begin(), shifted_.end());
+    revise(both);
+    std::copy_n(both.begin(), residual_.size(), residual_.begin());
+    std::copy(both.begin() + std::ssize(residual_), both.end(), shifted_.begin());
+  }
   void remember_slopes(VectorView slopes);
 
   /// Copies out x, the multipliers, the running residual and the remembered slopes.

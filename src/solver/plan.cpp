@@ -16,6 +16,8 @@ constexpr double least_async_work = 2000;
 constexpr double least_async_seconds = 1e-5;
 /// Slices keep up with the master when they may run this many steps behind it.
 constexpr Index usual_sliced_delay = 255;
+/// Threads share a batch of gradients that each take this many operations.
+constexpr double least_batched_work = 1500;
 
 // Working sets pay once a pass over the data costs more than their own upkeep: for a stored Q of
 // this many entries, a factor of f with this many, or, with a linear f, a full A with this many.
@@ -152,11 +154,13 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
            model.smooth->quadratic_model() && model.regularizer.groups.empty();
 
   const bool fast = allows_fast_paths(options);
-  single_precision = fast && model.smooth->slices(1) > 0 && blocks.largest() == 1;
+  single_precision = fast && model.smooth->slices() > 0 && blocks.largest() == 1;
+  batch_oracle = fast && model.smooth->batches() != Batches::none && blocks.largest() == 1;
   working_sets = fast && !options.dual_step && options.step_rule == StepRule::serial && diagonal &&
-                 favours_working_sets(model, hints);
+                 !model.owners->many() && favours_working_sets(model, hints);
   count_work(model, options);
-  if (only_sums && working_sets && model.smooth->hessian_form() == HessianForm::factored) {
+  if (model.owners->many() ||
+      (only_sums && working_sets && model.smooth->hessian_form() == HessianForm::factored)) {
     choose_for_linear_machine(model);
   }
   choose_scheduling(model, session);
@@ -166,11 +170,12 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
 }
 
 void Plan::count_work(const Model& model, const Options& options) {
-  const auto count = static_cast<double>(blocks.count());
-  const auto coupling = static_cast<double>(model.constraints->entries());
-  const double overhead = variable_overhead * static_cast<double>(model.variables());
+  const auto total = [&](auto own) { return model.owners->total(static_cast<double>(own)); };
+  const double count = total(blocks.count());
+  const double coupling = total(model.constraints->entries());
+  const double overhead = variable_overhead * total(model.variables());
   const std::optional<double> smooth_work = model.smooth->work();
-  const double pass_work = smooth_work.value_or(count * message_work / 30);
+  const double pass_work = smooth_work ? total(*smooth_work) : count * message_work / 30;
   const bool whole_pass =
       gradient == Gradient::direct && smooth_work && model.smooth->direct_is_blockwise();
   gradient_work_ = whole_pass ? pass_work : pass_work / count;
@@ -184,9 +189,10 @@ void Plan::count_work(const Model& model, const Options& options) {
 /// of working sets, whose rounds grow with the support vectors, and Newton steps, which do not.
 void Plan::choose_for_linear_machine(const Model& model) {
   const Operator& samples = *model.smooth->quadratic_model()->factor;
-  const auto count = static_cast<double>(samples.count());
+  Ranks& owners = *model.owners;
+  const auto count = static_cast<double>(owners.total(samples.count()));
   const auto features = static_cast<double>(samples.rows());
-  const auto entries = static_cast<double>(samples.entries());
+  const auto entries = static_cast<double>(owners.total(samples.entries()));
   double crossing_steps = 0;
   double above = 0;
   double below = 0;
@@ -205,10 +211,11 @@ void Plan::choose_for_linear_machine(const Model& model) {
   const double newton_work =
       newton_steps * (2 * entries + variable_overhead * count +
                       dense_operation * square(features) * (features / 2 + free_share * count));
-  const bool stiff = crossing_steps > most_crossing_steps;
-  const bool newton = finish && features <= most_newton_features && newton_work < sets_work;
-  working_sets =
-      stiff && !newton && (features <= most_newton_features || support <= most_wide_support);
+  const bool stiff = owners.total(crossing_steps) > most_crossing_steps;
+  const bool newton =
+      finish && features <= most_newton_features && (!working_sets || newton_work < sets_work);
+  working_sets = working_sets && stiff && !newton &&
+                 (features <= most_newton_features || support <= most_wide_support);
   if (!stiff || !newton) return;
   finish_credit = newton_work;
   finish_start = first_free_share * count * dense_operation * square(features);
@@ -223,6 +230,17 @@ void Plan::choose_scheduling(const Model& model, const Session& session) {
            std::max(least_async_work, 4 * coupling / static_cast<double>(blocks.count()));
   };
   reason_ = "the options ask for it";
+  if (has_remote_workers(session.options)) {
+    scheduling = Scheduling::remote;
+    width = session.options.ranks->size();
+    return;
+  }
+  if (model.owners->many()) {
+    method = Method::async;
+    scheduling = Scheduling::merged;
+    reason_ = "each rank steps on its own samples between merges";
+    return;
+  }
   if (study.simulated_delay) {
     method = Method::async;
     scheduling = Scheduling::delayed;
@@ -240,12 +258,16 @@ void Plan::choose_scheduling(const Model& model, const Session& session) {
     scheduling = Scheduling::sync;
   } else if (method == Method::async) {
     scheduling = study.simulated_threads ? Scheduling::virtual_async : Scheduling::async;
-  } else if (const int slices = model.smooth->slices(session.team.share());
+  } else if (const int slices = model.smooth->slices();
              single_precision && slices > 1 && slices <= session.team.share()) {
     scheduling = Scheduling::sliced;
     method = Method::async;
     width = slices;
     reason_ = "the columns are long enough to share each product";
+  } else if (batch_oracle && (model.smooth->batches() == Batches::needed ||
+                              (session.team.share() > 1 && gradient_work_ >= least_batched_work))) {
+    scheduling = Scheduling::batched;
+    reason_ = "each batch of gradients can be shared out";
   }
 }
 
@@ -271,13 +293,14 @@ std::string Plan::describe() const {
                       scheduling == Scheduling::sliced ? fmt::format(" on {} slices", width) : "",
                       reason_, blocks.count(), name(gradient));
   if (finish_credit > 0) text += ", an early finish since sweeps would be slow";
-  for (const auto& [chosen, feature] : {std::pair(single_precision, "single precision at first"),
-                                        {with_replacement, "random draws"},
-                                        {scales_rows && restarts, "scaled rows"},
-                                        {shrinking, "shrinking"},
-                                        {restarts, "restarts"},
-                                        {adapts_penalty && restarts, "an adapted penalty"},
-                                        {finish, "the finish if it pays"}}) {
+  for (const auto& [chosen, feature] :
+       {std::pair(single_precision || batch_oracle, "single precision at first"),
+        {with_replacement, "random draws"},
+        {scales_rows && restarts, "scaled rows"},
+        {shrinking, "shrinking"},
+        {restarts, "restarts"},
+        {adapts_penalty && restarts, "an adapted penalty"},
+        {finish, "the finish if it pays"}}) {
     if (chosen) text += fmt::format(", {}", feature);
   }
   return text;

@@ -36,6 +36,9 @@ enum class Scheduling {
   async,          ///< Algorithm 2.
   sync,           ///< A block for each thread, real or simulated, then a barrier.
   sliced,         ///< Each thread owns a slice of the cached product.
+  batched,        ///< Algorithm 1, with each batch of gradients shared among threads or ranks.
+  merged,         ///< Each rank steps on its own variables, with a copy of the cached product.
+  remote,         ///< Algorithm 2 with ranks for workers.
   delayed,        ///< The paper's model of delay, on one thread.
   virtual_async,  ///< Algorithm 2 under virtual time.
 };
@@ -57,8 +60,9 @@ struct Plan {
   Gradient gradient = Gradient::direct;
   Partition blocks;
   bool diagonal = false;
-  /// Whether to begin with the term's oracle in single precision.
+  /// Whether to begin with the term's sliced oracle, which is in single precision.
   bool single_precision = false;
+  bool batch_oracle = false;
 
   /// Whether blocks are drawn at random with replacement, and not shuffled.
   bool with_replacement = false;

@@ -1,5 +1,6 @@
 #include "solver/recorder.hpp"
 
+#include <array>
 #include <utility>
 
 #include "solver/option_table.hpp"
@@ -18,6 +19,7 @@ constexpr double log_seconds = 1;
 
 Recorder::Recorder(Session& session, const Model& model)
     : session_(session),
+      owners_(*model.owners),
       sign_(model.negated ? -1 : 1),
       told_at_(session.deadline.seconds()),
       saved_at_(told_at_) {
@@ -62,8 +64,10 @@ bool Recorder::carry_on() {
   const double now = session_.deadline.seconds();
   if (now - told_at_ >= progress_seconds) tell();
   // An interval shorter than a save takes must still leave time for steps.
-  if (now - saved_at_ >= std::max(session_.options.checkpoint_seconds, 1e-3)) save_checkpoint();
-  return !session_.deadline.expired();
+  const bool due = now - saved_at_ >= std::max(session_.options.checkpoint_seconds, 1e-3);
+  const auto [saves, stops] = owners_.agreed(std::array{due, session_.deadline.expired()});
+  if (saves) save_checkpoint();
+  return !stops;
 }
 
 std::optional<Status> Recorder::limit(Index epoch) {

@@ -45,6 +45,7 @@ class Recorder {
   void log_row();
 
   Session& session_;
+  Ranks& owners_;
   double sign_;
   const Checkpoint* resumed_ = nullptr;
   std::function<void(State&)> saver_;

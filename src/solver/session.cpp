@@ -22,6 +22,7 @@ int team_size(const Options& options, double work) {
   const bool worthwhile = options.method == Method::automatic && work >= least_parallel_work;
   if (simulates_team(options)) return worthwhile ? *options.study.simulated_threads : 1;
   if (options.study.simulated_delay || options.study.simulated_threads) return 1;
+  if (has_remote_workers(options)) return 1;
   if (!worthwhile && options.method != Method::async && options.method != Method::sync) return 1;
   return options.threads ? *options.threads : default_threads();
 }
@@ -84,6 +85,14 @@ void Session::run(const Options& options, double work, const std::function<void(
   };
   simulates_team(options) ? Team::simulate(threads, simulated_bandwidth, master)
                           : Team::run(threads, master);
+  if (has_remote_workers(options)) {
+    // They may be waiting for a stage that the master has left out.
+    Ranks& ranks = *options.ranks;
+    if (!ranks.is_master()) ranks.receive<std::vector<double>>(0);
+    for (int rank = 1; ranks.is_master() && rank < ranks.size(); ++rank)
+      ranks.send(rank, std::vector<double>());
+  }
+  if (options.ranks != nullptr && !options.ranks->is_master()) throw Dismissed{};
 }
 
 Session Session::aside(const Options& other) const {
@@ -94,6 +103,8 @@ Session Session::aside(const Options& other) const {
 
 Index Session::lanes(Index count, double bytes_each, double most_bytes) const {
   if (options.preset == Preset::paper || options.method != Method::automatic) return 1;
+  // Only the calling thread may talk to the other ranks.
+  if (options.ranks != nullptr) return 1;
   const double fit = bytes_each > 0 ? std::max(2.0, most_bytes / bytes_each) : team.share();
   return std::max<Index>(
       1, std::min({count, Index{team.share()}, static_cast<Index>(std::min(fit, 1e6))}));

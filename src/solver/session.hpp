@@ -8,17 +8,28 @@
 
 #include "arpdc/options.hpp"
 #include "parallel/deadline.hpp"
+#include "parallel/ranks.hpp"
 #include "parallel/team.hpp"
 
 namespace arpdc {
 
 struct WorkingSetMemory;
 
+/// Whether other ranks are to be the workers of Algorithm 2. Each then has the whole problem.
+inline bool has_remote_workers(const Options& options) {
+  return options.ranks != nullptr && options.preset == Preset::paper;
+}
+
+/// The ranks among which the rows of the problem are divided: see arpdc/mpi.hpp.
+inline Ranks& holders(const Options& options) {
+  return options.ranks == nullptr || has_remote_workers(options) ? Ranks::alone() : *options.ranks;
+}
+
 /// What all stages of one call share: the options, the clock and the one team of threads.
 class Session {
  public:
   /// Validates the options, starts as many threads as `work` operations in a pass over the data
-  /// deserve, and runs the body on the master.
+  /// deserve, and runs the body on the master. On any rank but 0, it then throws Dismissed.
   static void run(const Options& options, double work, const std::function<void(Session&)>& body);
 
   const Options& options;

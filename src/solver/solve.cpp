@@ -66,6 +66,7 @@ Vector task_seconds(const Team& team) {
 Status run_loop(const Run& run, Engine& engine) {
   const Status status =
       run.plan.loop == Loop::paper ? run_paper_loop(run, engine) : run_tuned_loop(run, engine);
+  engine.close();
   engine.report(run.result);
   return status;
 }
@@ -84,6 +85,10 @@ std::optional<Status> run_confirmed_sets(const Run& run, VectorView largest_in_r
 Result solve_model(const Model& model, const Hints& hints, Session& session, Start start,
                    Certifier* certifier) {
   const Plan plan(model, hints, session);
+  if (plan.scheduling == Scheduling::remote && !session.options.ranks->is_master()) {
+    send_gradients(model, plan, session);
+    return {.x = Vector(model.variables()), .multipliers = Vector(model.rows())};
+  }
   session.log("plan: {}", session.options.log ? plan.describe() : "");
   const Vector busy_before = task_seconds(session.team);
   Point first = starting_point(model, start);

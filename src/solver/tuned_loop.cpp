@@ -41,7 +41,11 @@ class Pace {
 class TunedLoop {
  public:
   TunedLoop(const Run& run, Engine& engine)
-      : run_(run), engine_(engine), point_(run.model), previous_(run.model) {
+      : run_(run),
+        engine_(engine),
+        owners_(*run.model.owners),
+        point_(run.model),
+        previous_(run.model) {
     if (run.plan.restarts) restarts_.emplace(run, engine);
     if (run.plan.finish) finish_.emplace(run, engine.iterate());
     run.recorder.set_saver([&engine](State& state) { engine.save(state); });
@@ -51,14 +55,14 @@ class TunedLoop {
     Judge& judge = run_.judge;
     record();
     // A warm start, or a finished stage of a resumed run, may need no step at all.
-    if (largest_magnitude(engine_.iterate().x()) > 0) check();
+    if (owners_.any(largest_magnitude(engine_.iterate().x()) > 0)) check();
     std::optional<Status> limit;
     while (!is_decided() && !(limit = run_.recorder.limit(engine_.epoch()))) {
       if (engine_.run_epoch(run_.recorder)) end_epoch();
     }
     bool earlier = false;
     if (limit) {
-      if (all_finite(engine_.iterate().x())) run_.recorder.save_checkpoint();
+      if (!owners_.any(!all_finite(engine_.iterate().x()))) run_.recorder.save_checkpoint();
       check();
       earlier = !is_decided() && point_.x != judge.answer().x;
     } else if (judge.verdict() == Status::optimal && run_.session.options.save_checkpoint) {
@@ -113,8 +117,7 @@ class TunedLoop {
   void end_epoch() {
     const Plan& plan = run_.plan;
     const double work = engine_.work();
-    const auto size = static_cast<double>(run_.model.variables() + run_.model.rows());
-    const bool estimate_due = estimate_.due(work, estimate_spacing * size);
+    const bool estimate_due = estimate_.due(work, estimate_spacing * size_);
     if (restarts_ || estimate_due) engine_.iterate().read(point_);
     if (restarts_) restarts_->add(point_);
     const bool promising = estimate_due && estimate_is_promising();
@@ -189,7 +192,7 @@ class TunedLoop {
     if (!run_.recorder.wants_row(engine_.epoch())) return;
     const ScopedTimer timer(run_.result.seconds.checks);
     const double objective = engine_.objective();
-    const double residual = engine_.iterate().residual_norm();
+    const double residual = owners_.total(engine_.iterate().residual_norm());
     if (std::isfinite(objective + residual)) {
       run_.recorder.add_row(engine_.epoch(), objective, residual);
     }
@@ -197,6 +200,8 @@ class TunedLoop {
 
   const Run& run_;
   Engine& engine_;
+  Ranks& owners_;
+  double size_ = static_cast<double>(owners_.total(run_.model.variables()) + run_.model.rows());
   std::optional<Restarts> restarts_;
   std::optional<Finish> finish_;
   Point point_;

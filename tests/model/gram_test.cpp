@@ -63,14 +63,14 @@ TEST(DenseFactors, SeveralPanelsOnSeveralThreadsSolveASystem) {
   EXPECT_THAT(rhs, near(expected, 1e-10));
 }
 
-TEST(DenseOracles, FollowMembersAndStraysAcrossEpochs) {
+TEST(DenseOracles, FollowTheMovingVariablesAcrossEpochs) {
   constexpr Index size = 400;
   Random random(3);
   const Grid q = Grid::random(random, 3, size).gram();
   const Values linear = random_values(random, size);
   Team alone;
   const SharedColumns matrix = columns_of(q, alone);
-  const auto oracle = make_dense_oracle(*matrix, linear, 3);
+  const auto oracle = make_dense_oracle(*matrix, 0, linear);
   Values x = random_values(random, size);
   oracle->reset(x, alone);
   Values gradient(size);
@@ -83,6 +83,12 @@ TEST(DenseOracles, FollowMembersAndStraysAcrossEpochs) {
     }
     oracle->gradient({0, size}, x, gradient.data());
     ASSERT_THAT(gradient, near(plus(linear, 1, q.times(x)), 1e-5)) << epoch;
+    const std::vector<Index> batch{399, 5, 120};
+    Values three(3);
+    Values between(3);
+    oracle->batch(batch, three, between, alone);
+    EXPECT_THAT(three, near({gradient[399], gradient[5], gradient[120]}, 1e-12));
+    EXPECT_THAT(between, near({q.at(5, 399), q.at(120, 399), q.at(120, 5)}, 1e-6));
     oracle->end_epoch(x, alone);
   }
 }

@@ -145,7 +145,7 @@ TEST(SmoothTerms, TheCompactOracleFollowsTheGradientWithOrWithoutValues) {
       EXPECT_EQ(compact->slices(), 3);
       EXPECT_LT(compact->rows(), rows);
       const auto term = make_composed({matrix, Loss::squared, {}, 1, Values(columns, -1), compact});
-      expect_tracking(*term, *term->sliced_oracle(3), columns, columns - 1, 300, 2e-5);
+      expect_tracking(*term, *term->sliced_oracle(), columns, columns - 1, 300, 2e-5);
     });
   }
 }

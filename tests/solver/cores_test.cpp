@@ -123,7 +123,7 @@ TEST(ManyThreads, BasisPursuitRecoversThePlantedVector) {
       {planted}, 1e-5, "plan: working sets");
 }
 
-TEST(ManyThreads, ADenseProgramIsSweptInSlicesOrByWorkingSets) {
+TEST(ManyThreads, ADenseProgramIsSweptInBatchesOrByWorkingSets) {
   constexpr Index size = 1600;
   Random random(4);
   Grid q = Grid::random(random, 1, size).gram();
@@ -136,7 +136,7 @@ TEST(ManyThreads, ADenseProgramIsSweptInSlicesOrByWorkingSets) {
     const QuadraticProgram program{q.view(), linear, 0, false, a.view(), rhs, rhs, zeros};
     expect_on_all_threads(
         [&](const Options& options) { return std::vector{solve(program, options)}; },
-        {solve(program, by_sweeps)}, 1e-5, rows == 2 ? "plan: working sets" : "on 2 slices");
+        {solve(program, by_sweeps)}, 1e-5, rows == 2 ? "plan: working sets" : "each batch of gradients");
   }
 }
 

@@ -76,7 +76,7 @@ TEST_F(Plans, ALinearMachineGoesByItsStiffnessAndShape) {
   EXPECT_GT(newton.finish_credit, 0);
 }
 
-TEST_F(Plans, ADenseQIsSlicedAmongTheThreads) {
+TEST_F(Plans, ADenseQsGradientsAreSharedAmongTheThreads) {
   constexpr Index size = 1600;
   Team alone;
   Grid identity{size, size};
@@ -87,8 +87,8 @@ TEST_F(Plans, ADenseQIsSlicedAmongTheThreads) {
                     {1.0}};
   Session::run({.threads = 2}, 1e9, [&](Session& session) {
     const Plan plan(model, {}, session);
-    EXPECT_EQ(plan.scheduling, session.team.size() == 2 ? Scheduling::sliced : Scheduling::serial);
-    EXPECT_EQ(plan.method, session.team.size() == 2 ? Method::async : Method::serial);
+    EXPECT_EQ(plan.scheduling, session.team.size() == 2 ? Scheduling::batched : Scheduling::serial);
+    EXPECT_EQ(plan.method, Method::serial);
   });
 }
 

@@ -27,11 +27,11 @@ Checkpoints::Checkpoints(const Request& request, const Family& family, const io:
     : path_(request.checkpoint), interval_(request.options.checkpoint_seconds) {
   if (path_.empty() && request.resume.empty()) return;
   file_ = {run.family,
-           io::fingerprint(family.problem(), family.sequence().identity),
+           io::fingerprint(family.problem(), family.sequence().identity, request.world()),
            run.problem,
            run.options,
            {}};
-  if (request.resume.empty()) return;
+  if (request.resume.empty() || !request.world().is_master()) return;
   if (is_first_attempt(request)) {
     notes.push_back(fmt::format("{} did not exist yet, so the solve began afresh", request.resume));
     return;

@@ -22,6 +22,8 @@ struct Usage {
   int least_operands;
   int most_operands;
   std::string_view example;
+  /// Whether under arpdc-mpi it takes any number of files, which hold one problem between them.
+  bool takes_pieces = false;
 };
 
 /// What the first word of the command line chooses.

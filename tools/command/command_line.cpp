@@ -128,7 +128,8 @@ void add_flag(CLI::App& parser, const std::vector<const Flag*>& alike, Request& 
                                      : CLI::MultiOptionPolicy::TakeLast);
 }
 
-void check_operands(const Usage& usage, const std::vector<std::string>& operands) {
+void check_operands(const Usage& usage, const Request& request) {
+  const std::vector<std::string>& operands = request.files;
   const std::string see = fmt::format("see arpdc {} --help", usage.name);
   for (const std::string& operand : operands) {
     if (operand.empty()) throw InputError("a file's name is empty");
@@ -136,7 +137,8 @@ void check_operands(const Usage& usage, const std::vector<std::string>& operands
   if (std::ssize(operands) < usage.least_operands) {
     throw InputError(fmt::format("{} needs {}; {}", usage.name, usage.operands, see));
   }
-  if (std::ssize(operands) > usage.most_operands) {
+  if (std::ssize(operands) > usage.most_operands &&
+      !(usage.takes_pieces && request.ranks != nullptr)) {
     throw InputError(fmt::format("{} takes {}, so '{}' is one too many; {}", usage.name,
                                  usage.operands, operands[usage.most_operands], see));
   }
@@ -183,7 +185,7 @@ Command* parse_command_line(int count, const char* const* arguments, const Comma
       throw InputError(fmt::format("{0} has no flag {1}; see arpdc {0} --help", first, word));
     }
   }
-  check_operands(command.usage(), request.files);
+  check_operands(command.usage(), request);
   command.check_flags(request);
   return &command;
 }

@@ -16,7 +16,11 @@ namespace {
 
 constexpr std::string_view erase_line = "\r\x1b[K";
 
-void write_error_stream(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+bool silent = false;
+
+void write_error_stream(std::string_view text) {
+  if (!silent) std::fwrite(text.data(), 1, text.size(), stderr);
+}
 
 std::size_t terminal_width() {
   winsize size{};
@@ -25,7 +29,10 @@ std::size_t terminal_width() {
 
 }  // namespace
 
+void fall_silent() { silent = true; }
+
 void print(std::string_view text) {
+  if (silent) return;
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw InputError(fmt::format("standard output: {}", std::strerror(errno)));
   }

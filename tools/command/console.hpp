@@ -11,6 +11,9 @@
 
 namespace arpdc::command {
 
+/// From now on nothing is written to either stream. Only rank 0 speaks.
+void fall_silent();
+
 /// Writes to standard output, or throws InputError.
 void print(std::string_view text);
 

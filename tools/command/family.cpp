@@ -61,6 +61,11 @@ void Family::adopt(ProblemData data, const Request& request, io::Notes& notes) {
   apply_flags(request, notes);
 }
 
+Sharing Family::sharing(const ProblemData& data) const {
+  const Index entries = std::visit([](const auto& held) { return held.sizes()[2].second; }, data);
+  return {.drawback = entries < least_divided_entries ? too_small : ""};
+}
+
 io::Record Family::describe_problem() const { return io::describe_problem(problem_); }
 
 void Family::write_csv(io::CsvWriter& csv, const Outcome& outcome) const {

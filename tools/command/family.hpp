@@ -33,6 +33,20 @@ struct SolutionFile {
   std::function<void(io::OutputFile&, io::Notes&)> write;
 };
 
+/// What ranks could do with a problem.
+struct Sharing {
+  /// Why it cannot be divided among them, as the end of a sentence; empty if it can.
+  std::string_view obstacle;
+  /// Likewise, why that would not pay.
+  std::string_view drawback;
+  /// Whether its stages are known in advance, so that workers with copies can follow them.
+  bool has_fixed_stages = true;
+};
+
+/// A matrix with fewer entries is sooner solved than divided.
+constexpr Index least_divided_entries = 1'000'000;
+constexpr std::string_view too_small = "the problem is too small to gain from more ranks";
+
 /// All that the command knows about one kind of problem. An object holds the values of its flags,
 /// then the problem, then what the solve leaves; its functions are called in the order given here.
 class Family {
@@ -50,6 +64,13 @@ class Family {
   virtual std::optional<io::Format> text_format() const { return std::nullopt; }
   /// Reads the problem from text. `input` is the request's first file.
   virtual ProblemData read_text(io::Input&& input, const Request& request, io::Notes& notes) = 0;
+  /// Reads a rank's share straight from the request's files, if they are of a kind that allows it.
+  virtual std::optional<ProblemData> read_share(const Request& /*request*/, Ranks& /*ranks*/,
+                                                io::Notes& /*notes*/) {
+    return std::nullopt;
+  }
+  /// How ranks could share the problem as it was read, with the flags applied.
+  virtual Sharing sharing(const ProblemData& data) const;
   /// Takes the problem, wherever it was read from, and applies the flags to it.
   void adopt(ProblemData data, const Request& request, io::Notes& notes);
   const ProblemData& problem() const { return problem_; }

@@ -92,6 +92,7 @@ Inspection inspect_run(const std::string& path) {
   if (!run.stages.empty()) document.tables.emplace_back("stages", run.stages);
   if (!run.cross_validation.empty())
     document.tables.emplace_back("cross_validation", run.cross_validation);
+  if (!run.ranks.empty()) document.tables.emplace_back("rank_loads", run.ranks);
   found.trace = std::move(run.trace);
   return found;
 }

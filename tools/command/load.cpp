@@ -34,7 +34,12 @@ Family& detect_family(const Request& request, const Families& families, const io
       "for a regression, or --family");
 }
 
-Family& load_text(const Request& request, const Families& families, io::Notes& notes) {
+ReadProblem read_text(const Request& request, const Families& families, Ranks& ranks,
+                      io::Notes& notes) {
+  if (request.ranks != nullptr && request.solves) {
+    Family& family = family_called(request.family, families);
+    if (auto share = family.read_share(request, ranks, notes)) return {family, std::move(*share)};
+  }
   io::Input input = open_text(request, request.files[0]);
   Family& family = detect_family(request, families, input);
   const Usage usage = family.usage();
@@ -42,11 +47,11 @@ Family& load_text(const Request& request, const Families& families, io::Notes& n
   if (std::ssize(request.files) > usage.most_operands) {
     throw InputError(fmt::format("the family {} takes one file, not two", usage.name));
   }
-  family.adopt(family.read_text(std::move(input), request, notes), request, notes);
-  return family;
+  return {family, family.read_text(std::move(input), request, notes)};
 }
 
-Family& load_stored(const Request& request, const Families& families, io::Notes& notes) {
+ReadProblem read_stored(const Request& request, const Families& families, Ranks& ranks,
+                        io::Notes& notes) {
   const std::string& path = request.files[0];
   if (request.files.size() > 1) {
     throw InputError(fmt::format("{}: holds a whole problem, so give no second file", path));
@@ -55,25 +60,30 @@ Family& load_stored(const Request& request, const Families& families, io::Notes&
     if (flag.role != Role::text_only && flag.role != Role::repeated_text_only) continue;
     throw InputError(fmt::format("{}: {} is for text files, not stored problems", path, flag.name));
   }
-  ProblemData data = io::read_problem(path, notes);
+  ProblemData data = io::read_problem(path, notes, ranks);
   const std::string_view name = io::family_name(data);
   if (!request.family.empty() && request.family != name) {
     throw InputError(fmt::format("{}: the problem's family is {}, not {}; use arpdc solve", path,
                                  name, request.family));
   }
   request.check_flags_for(name);
-  Family& family = family_called(name, families);
-  family.adopt(std::move(data), request, notes);
-  return family;
+  return {family_called(name, families), std::move(data)};
 }
 
 }  // namespace
 
-Family& load_problem(const Request& request, const Families& families, io::Notes& notes) {
+ReadProblem read_files(const Request& request, const Families& families, Ranks& ranks,
+                       io::Notes& notes) {
   const bool must_be_stored = request.solves && request.family.empty();
   return must_be_stored || io::looks_like_hdf5(request.files[0])
-             ? load_stored(request, families, notes)
-             : load_text(request, families, notes);
+             ? read_stored(request, families, ranks, notes)
+             : read_text(request, families, ranks, notes);
+}
+
+Family& load_problem(const Request& request, const Families& families, io::Notes& notes) {
+  ReadProblem read = read_files(request, families, Ranks::alone(), notes);
+  read.family.adopt(std::move(read.data), request, notes);
+  return read.family;
 }
 
 io::Input open_text(const Request& request, const std::string& path) {
@@ -82,6 +92,7 @@ io::Input open_text(const Request& request, const std::string& path) {
 
 std::string source_name(const Request& request) {
   std::vector<std::string> names = request.files;
+  if (names.size() > 3) return fmt::format("{} and {} more files", names[0], names.size() - 1);
   std::ranges::replace(names, std::string("-"), std::string("standard input"));
   return fmt::format("{}", fmt::join(names, ", "));
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <string>
 
 #include "family.hpp"
@@ -12,8 +11,16 @@ namespace arpdc::command {
 /// Reads the request's files, text or HDF5. Returns the one of `families` that adopted the problem.
 Family& load_problem(const Request& request, const Families& families, io::Notes& notes);
 
-/// load_problem, or what stands in its place in another program.
-using Loader = std::function<Family&(const Request&, const Families&, io::Notes&)>;
+/// A problem as it was read, before its family adopts it.
+struct ReadProblem {
+  Family& family;
+  ProblemData data;
+};
+
+/// The first half of load_problem. Where the files allow it, each of the ranks reads only its
+/// share.
+ReadProblem read_files(const Request& request, const Families& families, Ranks& ranks,
+                       io::Notes& notes);
 
 io::Input open_text(const Request& request, const std::string& path);
 

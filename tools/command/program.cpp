@@ -14,14 +14,14 @@ namespace arpdc::command {
 namespace {
 
 /// In the order of the help.
-Commands all_commands(const Loader& load) {
+Commands all_commands() {
   Commands commands;
   for (std::unique_ptr<Family>& family : all_families()) {
     Families one;
     one.push_back(std::move(family));
-    commands.push_back(solve_command(std::move(one), load));
+    commands.push_back(solve_command(std::move(one)));
   }
-  commands.push_back(solve_command(all_families(), load));
+  commands.push_back(solve_command(all_families()));
   for (const auto make : {predict_command, generate_command, convert_command, inspect_command}) {
     commands.push_back(make());
   }
@@ -30,18 +30,28 @@ Commands all_commands(const Loader& load) {
 
 }  // namespace
 
-int run_program(int count, const char* const* arguments, const Loader& load) {
+int run_program(int count, const char* const* arguments, Ranks* ranks) {
+  Request request;
+  request.ranks = ranks;
+  const bool leads = request.world().is_master();
+  if (!leads) fall_silent();
   std::string out_of_memory = "out of memory";
-  try {
-    const Commands commands = all_commands(load);
-    Request request;
+  const auto run = [&] {
+    const Commands commands = all_commands();
     Command* command = parse_command_line(count, arguments, commands, request);
-    if (command == nullptr) return exit_success;
+    if (command == nullptr || (!leads && !request.solves)) return exit_success;
     if (!request.files.empty()) out_of_memory.insert(0, request.files.back() + ": ");
     install_signal_handlers(request.json);
-    request.check_paths();
-    exit_on_signal();
+    if (leads) request.check_paths();
+    if (leads) exit_on_signal();
     return command->run(request);
+  };
+  try {
+    // A launcher ends all ranks when one fails, so none may leave before the master has written
+    // all.
+    int code = exit_failure;
+    request.world().together([&] { code = request.world().agreed(run()); });
+    return code;
   } catch (const std::bad_alloc&) {
     complain(out_of_memory);
   } catch (const std::length_error&) {

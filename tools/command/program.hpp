@@ -1,10 +1,10 @@
 #pragma once
 
-#include "load.hpp"
+#include "parallel/ranks.hpp"
 
 namespace arpdc::command {
 
-/// All of the arpdc command. A solve gets its problem from `load`. Returns the exit code.
-int run_program(int count, const char* const* arguments, const Loader& load = load_problem);
+/// All of the arpdc command or, given its ranks, of arpdc-mpi. Returns the exit code.
+int run_program(int count, const char* const* arguments, Ranks* ranks = nullptr);
 
 }  // namespace arpdc::command

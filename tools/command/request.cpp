@@ -8,6 +8,7 @@
 #include "arpdc/error.hpp"
 #include "io/file/output_file.hpp"
 #include "parallel/cores.hpp"
+#include "problems/shares.hpp"
 
 namespace arpdc::command {
 namespace {
@@ -85,7 +86,8 @@ bool Request::fills_standard_output() const {
 }
 
 int Request::file_threads() const {
-  return options.threads ? std::min(*options.threads, usable_cores()) : default_threads();
+  const std::optional<int> threads = options_on(world(), options).threads;
+  return threads ? std::min(*threads, usable_cores()) : default_threads();
 }
 
 }  // namespace arpdc::command

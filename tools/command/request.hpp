@@ -6,6 +6,7 @@
 
 #include "arpdc/options.hpp"
 #include "io/table/options.hpp"
+#include "parallel/ranks.hpp"
 
 namespace arpdc::command {
 
@@ -18,6 +19,9 @@ enum class Role {
   text_only,  ///< It says how to read the problem's text, so a stored problem refuses it.
   repeated_text_only,
 };
+
+/// When to divide a problem among ranks, if it can be.
+enum class Divide { automatic, always, never };
 
 struct GivenFlag {
   std::string name;  ///< The first of the flag's names.
@@ -41,6 +45,11 @@ struct Request {
   bool quiet = false;
   bool verbose = false;
 
+  /// Under arpdc-mpi, all the processes. Each has the same request.
+  Ranks* ranks = nullptr;
+  Divide divide = Divide::automatic;
+
+  Ranks& world() const { return ranks != nullptr ? *ranks : Ranks::alone(); }
   bool has_flag(std::string_view name) const;
   /// Throws InputError for a flag that means nothing to `chosen`, a family or a recipe.
   void check_flags_for(std::string_view chosen) const;

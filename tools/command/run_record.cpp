@@ -151,6 +151,7 @@ void record_outcome(io::Run& run, const Outcome& outcome, const Options& options
               {"family", run.family},
               {"method", spelled(all.method)},
               {"threads", Index{all.threads}},
+              {"ranks", std::max<Index>(1, std::ssize(run.ranks))},
               {"gradient", spelled(all.gradient)},
               {"blocks", all.blocks},
               {"beta", all.penalty},

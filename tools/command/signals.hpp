@@ -6,8 +6,8 @@ namespace arpdc::command {
 
 constexpr int exit_interrupted = 130;
 
-/// Takes over SIGINT and SIGTERM, deferred at first. A closed pipe or a file size limit becomes a
-/// failed write.
+/// Takes over SIGINT, SIGTERM and SIGUSR1, deferred at first. A closed pipe or a file size limit
+/// becomes a failed write.
 void install_signal_handlers(bool json);
 
 /// From now on a signal ends the process at once: for while there is nothing to lose.

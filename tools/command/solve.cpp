@@ -12,6 +12,9 @@
 #include "environment.hpp"
 #include "flag_values.hpp"
 #include "load.hpp"
+#include "placement.hpp"
+#include "problems/shares.hpp"
+#include "rank_meter.hpp"
 #include "run_record.hpp"
 #include "search_report.hpp"
 #include "signals.hpp"
@@ -34,7 +37,8 @@ std::optional<std::string> attempt(const std::string& path, const std::function<
   return std::nullopt;
 }
 
-Outcome watch_solve(const Request& request, Family& family, Checkpoints& checkpoints) {
+Outcome watch_solve(const Request& request, const Placement& placement, Checkpoints& checkpoints) {
+  Family& family = *placement.family;
   Options options = request.options;
   options.cancel = &defer_signals();
   options.resume = checkpoints.resumed();
@@ -58,7 +62,7 @@ Outcome watch_solve(const Request& request, Family& family, Checkpoints& checkpo
   }
 
   try {
-    return {sequence, family.solve(options)};
+    return {sequence, family.solve(options_on(*placement.ranks, options))};
   } catch (const OptionError& error) {
     throw InputError(fmt::format("{}: {}",
                                  error.option() == "resume" ? request.resume : source_name(request),
@@ -68,6 +72,24 @@ Outcome watch_solve(const Request& request, Family& family, Checkpoints& checkpo
   }
 }
 
+/// All of a solve on any rank but the master.
+void assist(const Request& request, const Placement& placement) {
+  io::Notes unheard;
+  // The fingerprint of a divided problem takes all the ranks.
+  if (placement.family != nullptr) Checkpoints(request, *placement.family, {}, unheard);
+  const RankMeter meter(request, placement);
+  try {
+    if (placement.family != nullptr)
+      placement.family->solve(options_on(request.world(), request.options));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}, in the share of rank {}: {}", source_name(request),
+                                 request.world().rank(), error.what()));
+  } catch (const Dismissed&) {
+    // The master has the answer.
+  }
+  meter.gather();
+}
+
 int exit_code(Status status) {
   if (status == Status::interrupted) return exit_interrupted;
   return status == Status::optimal ? exit_success : exit_not_optimal;
@@ -75,8 +97,7 @@ int exit_code(Status status) {
 
 class SolveCommand final : public Command {
  public:
-  SolveCommand(Families families, Loader load)
-      : families_(std::move(families)), load_(std::move(load)) {}
+  explicit SolveCommand(Families families) : families_(std::move(families)) {}
 
   Usage usage() const override {
     if (families_.size() == 1) return families_[0]->usage();
@@ -118,7 +139,6 @@ class SolveCommand final : public Command {
 
  private:
   Families families_;
-  Loader load_;
   std::string csv_path_;
   std::string run_path_;
 };
@@ -126,7 +146,12 @@ class SolveCommand final : public Command {
 int SolveCommand::run(const Request& request) {
   io::Notes notes;
   const Stopwatch reading;
-  Family& family = load_(request, families_, notes);
+  const Placement placement = place_problem(request, families_, notes);
+  if (!request.world().is_master()) {
+    assist(request, placement);
+    return exit_success;
+  }
+  Family& family = *placement.family;
   io::Run run;
   run.family = family.usage().name;
   run.problem = {{"source", source_name(request)}};
@@ -137,8 +162,10 @@ int SolveCommand::run(const Request& request) {
 
   Timing timing{reading.seconds()};
   const Stopwatch solving;
-  const Outcome outcome = watch_solve(request, family, checkpoints);
+  const RankMeter meter(request, placement);
+  const Outcome outcome = watch_solve(request, placement, checkpoints);
   timing.solve_seconds = solving.seconds();
+  run.ranks = meter.gather();
   collect_notes(outcome, notes);
   const Status status = deciding_stage(outcome).result.status;
 
@@ -174,6 +201,7 @@ int SolveCommand::run(const Request& request) {
   if (!run.simulation.empty()) document.records.emplace_back("simulation", run.simulation);
   if (!run.stages.empty()) document.tables.emplace_back("stages", run.stages);
   if (family.search()) document.tables.emplace_back("cross_validation", run.cross_validation);
+  if (!run.ranks.empty()) document.tables.emplace_back("rank_loads", run.ranks);
   write("standard output", [&] {
     report(request, notes, document,
            family.preface(request, outcome) + plain_summary(family, outcome, run));
@@ -184,8 +212,8 @@ int SolveCommand::run(const Request& request) {
 
 }  // namespace
 
-std::unique_ptr<Command> solve_command(Families families, Loader load) {
-  return std::make_unique<SolveCommand>(std::move(families), std::move(load));
+std::unique_ptr<Command> solve_command(Families families) {
+  return std::make_unique<SolveCommand>(std::move(families));
 }
 
 }  // namespace arpdc::command

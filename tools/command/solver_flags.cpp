@@ -81,6 +81,13 @@ std::vector<FlagGroup> solver_flags(Request& request) {
   }
   groups[0].flags.push_back({"--verbose", "", "Log the plan and the progress on standard error",
                              store_switch(request.verbose)});
+  if (request.ranks != nullptr) {
+    groups[0].flags.push_back({"--divide", "auto|always|never",
+                               "Divide the problem among the ranks; auto spares a small one [auto]",
+                               store_choice(request.divide, {{"auto", Divide::automatic},
+                                                             {"always", Divide::always},
+                                                             {"never", Divide::never}})});
+  }
   return groups;
 }
 

@@ -51,6 +51,7 @@ io::Record work_lines(const io::Run& run) {
   std::string work = fmt::format(
       "{} of {} on {}", counted(summary.count("epochs"), "epoch"), summary.text("method"),
       counted(summary.count("threads"), virtual_time ? "simulated thread" : "thread"));
+  if (summary.count("ranks") > 1) work += fmt::format(", {} ranks", summary.count("ranks"));
   if (summary.count("newton_steps") > 0) {
     work += ", " + counted(summary.count("newton_steps"), "Newton step");
   }

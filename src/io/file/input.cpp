@@ -102,6 +102,8 @@ Input::Input(Input&&) noexcept = default;
 Input& Input::operator=(Input&&) noexcept = default;
 Input::~Input() = default;
 
+bool Input::is_mapped() const { return pages_->is_mapped(); }
+
 std::string Input::to_utf8(std::string_view part, Notes& notes) const {
   if (is_utf8(part)) return std::string(part);
   const std::string note =

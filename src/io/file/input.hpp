@@ -40,6 +40,9 @@ class Input {
   /// zeros, so a scan for digits or spaces needs no test for the end.
   std::string_view text() const { return text_; }
 
+  /// Whether the text is the file's own, of which only the parts that are read take memory.
+  bool is_mapped() const;
+
   /// `part` of the text as UTF-8. Notes, once, that a code page had to be assumed.
   std::string to_utf8(std::string_view part, Notes& notes) const;
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "io/hdf5/problem_fields.hpp"
 #include "io/hdf5/problem_file.hpp"
 
@@ -28,17 +30,22 @@ void Digest::add(std::string_view text) {
 void Digest::add(const Matrix& matrix) {
   std::uint64_t sum = 0;
   for_each_entry(matrix.view(), [&](Index row, Index column, double value) {
-    sum += scramble(scramble(row * matrix.columns + column) ^ std::bit_cast<std::uint64_t>(value));
+    const Index place = (matrix.first_row() + row) * matrix.columns + column;
+    sum += scramble(scramble(place) ^ std::bit_cast<std::uint64_t>(value));
   });
-  add_bits(matrix.rows);
+  if (matrix.share) {
+    const std::vector<std::uint64_t> sums = ranks_.gather_all(std::vector{sum});
+    sum = std::reduce(sums.begin(), sums.end());
+  }
+  add_bits(matrix.whole_rows());
   add_bits(matrix.columns);
   add_bits(sum);
 }
 
 std::string Digest::text() const { return fmt::format("{:016x}", state_); }
 
-std::string fingerprint(const ProblemData& data, VectorView stages) {
-  Digest digest;
+std::string fingerprint(const ProblemData& data, VectorView stages, Ranks& ranks) {
+  Digest digest(ranks);
   const auto add = [&]<class T>(const char* key, const T& field, FieldRule rule) {
     if (rule == FieldRule::label) return;
     if (rule == FieldRule::added) digest.add(std::string_view(key));

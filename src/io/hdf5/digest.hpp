@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "parallel/ranks.hpp"
 #include "problems/data.hpp"
 
 namespace arpdc::io {
@@ -13,6 +14,9 @@ namespace arpdc::io {
 /// values, so it may never change.
 class Digest {
  public:
+  /// If a matrix is divided among the ranks, they must all add it.
+  explicit Digest(Ranks& ranks = Ranks::alone()) : ranks_(ranks) {}
+
   void add_bits(std::uint64_t bits) { state_ = scramble(state_ ^ bits); }
   void add(double number) { add_bits(std::bit_cast<std::uint64_t>(number)); }
   void add(VectorView numbers);
@@ -26,11 +30,12 @@ class Digest {
  private:
   static std::uint64_t scramble(std::uint64_t bits);
 
+  Ranks& ranks_;
   std::uint64_t state_ = 0;
 };
 
 /// Covers a problem's numbers and parameters but not its names, and `stages`: whatever numbers say
 /// which sequence of solves is made.
-std::string fingerprint(const ProblemData& data, VectorView stages);
+std::string fingerprint(const ProblemData& data, VectorView stages, Ranks& ranks = Ranks::alone());
 
 }  // namespace arpdc::io

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -181,6 +182,45 @@ Matrix StoredMatrix::read(Index begin, Index end) const {
     place_.fail(fmt::format("row {}, column {} is {}", row, column, value));
   });
   return matrix;
+}
+
+Matrix StoredMatrix::read_share(Ranks& ranks) const {
+  if (!ranks.many()) return read();
+  Matrix share;
+  if (order_ == Order::by_rows) {
+    const auto [begin, end] = balanced_rows(offsets(0, rows_), ranks);
+    share = read(begin, end);
+  } else {
+    share = read_share_of_columns(ranks);
+  }
+  mark_share(share, ranks);
+  return share;
+}
+
+/// A rank's rows lie all over the file, so it reads the whole in bands: once to count the entries
+/// of each row, and once to keep its own.
+Matrix StoredMatrix::read_share_of_columns(const Ranks& ranks) const {
+  constexpr Index band_entries = Index{1} << 20;
+  const Buffer<Index> starts = offsets(0, columns_);
+  const auto for_each_band = [&](const auto& visit) {
+    for (Index begin = 0, end = 0; begin < columns_; begin = end) {
+      for (++end; end < columns_ && starts[end + 1] - starts[begin] <= band_entries;) ++end;
+      visit(read(begin, end));
+    }
+  };
+  std::vector<Index> before(rows_ + 1);
+  for_each_band([&](const Matrix& band) {
+    for (const std::int32_t row : band.indices) ++before[row + 1];
+  });
+  std::partial_sum(before.begin(), before.end(), before.begin());
+  const std::pair<Index, Index> own = balanced_rows(before, ranks);
+  Matrix share{own.second - own.first, columns_, Order::by_columns, {}, {0}, {}};
+  share.values.reserve(before[own.second] - before[own.first]);
+  share.indices.reserve(share.values.capacity());
+  for_each_band([&](const Matrix& band) {
+    append_lines(share, copy_row_range(band.view(), own.first, own.second));
+  });
+  return share;
 }
 
 }  // namespace arpdc::io::hdf5

@@ -7,7 +7,7 @@
 
 #include "io/hdf5/input_group.hpp"
 #include "io/hdf5/output_group.hpp"
-#include "kernels/matrix.hpp"
+#include "kernels/row_shares.hpp"
 
 namespace arpdc::io::hdf5 {
 
@@ -34,10 +34,13 @@ class StoredMatrix {
   /// Messages number them as in the file.
   Matrix read(Index begin, Index end) const;
   Matrix read() const { return read(0, lines()); }
+  /// This rank's rows. The shares have about equally many entries.
+  Matrix read_share(Ranks& ranks) const;
 
  private:
   void open_sparse(const InputGroup& group, Index free_length);
   void check_shape(Index free_length) const;
+  Matrix read_share_of_columns(const Ranks& ranks) const;
   void check_lines(Index begin, Index end) const;
 
   Place place_;

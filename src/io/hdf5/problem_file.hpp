@@ -6,6 +6,7 @@
 
 #include "io/file/input.hpp"
 #include "io/hdf5/record.hpp"
+#include "parallel/ranks.hpp"
 #include "problems/data.hpp"
 
 namespace arpdc::io {
@@ -20,8 +21,9 @@ Record describe_problem(const ProblemData& data);
 void write_problem(const std::string& path, const ProblemData& data);
 
 /// Checks each array by itself, and the lengths of the names; a solve checks the rest. Notes
-/// whatever under /problem it did not know.
-ProblemData read_problem(const std::string& path, Notes& notes);
+/// whatever under /problem it did not know. Each of the ranks reads its share of the divisible
+/// matrix.
+ProblemData read_problem(const std::string& path, Notes& notes, Ranks& ranks = Ranks::alone());
 
 /// The root attribute `kind` of any file of ours.
 std::string read_kind(const std::string& path);

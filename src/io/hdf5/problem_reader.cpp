@@ -21,7 +21,8 @@ using hdf5::InputGroup;
 /// Reads the fields of one family from /problem. A field that is absent keeps its default.
 class FieldReader {
  public:
-  explicit FieldReader(const InputGroup& group) : group_(group) {}
+  FieldReader(const InputGroup& group, const Matrix* divided, Ranks& ranks)
+      : group_(group), divided_(divided), ranks_(ranks) {}
 
   template <class T>
   void operator()(const std::string& key, T& field, FieldRule rule) {
@@ -56,7 +57,8 @@ class FieldReader {
 
   void read_array(const std::string& key, Matrix& field, FieldRule /*rule*/) const {
     // Hashed features leave most columns of an SVM's samples empty.
-    field = hdf5::StoredMatrix(group_, key, Index{1} << (key == "samples" ? 26 : 22)).read();
+    field = hdf5::StoredMatrix(group_, key, Index{1} << (key == "samples" ? 26 : 22))
+                .read_share(&field == divided_ ? ranks_ : Ranks::alone());
   }
   void read_array(const std::string& key, std::vector<std::string>& field,
                   FieldRule /*rule*/) const {
@@ -122,6 +124,8 @@ class FieldReader {
   }
 
   const InputGroup& group_;
+  const Matrix* divided_;
+  Ranks& ranks_;
   std::set<std::string> known_;
 };
 
@@ -170,11 +174,11 @@ ProblemData empty_problem(const InputGroup& root, std::vector<std::string_view> 
 
 }  // namespace
 
-ProblemData read_problem(const std::string& path, Notes& notes) {
+ProblemData read_problem(const std::string& path, Notes& notes, Ranks& ranks) {
   const InputGroup root = InputGroup::open(path, "problem");
   ProblemData data = empty_problem(root);
   const InputGroup group = root.group("problem");
-  FieldReader reader(group);
+  FieldReader reader(group, divisible_matrix(data), ranks);
   std::visit([&](auto& held) { hdf5::for_each_field(held, reader); }, data);
   check_labels(group, data);
   check_stored_coding(group, data);

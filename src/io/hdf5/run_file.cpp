@@ -118,6 +118,7 @@ void write_run(const std::string& path, const Run& run, const Solution& solution
     if (!run.stages.empty()) write_stages(root.group("stages"), run.stages);
     if (!run.cross_validation.empty())
       write_stages(root.group("cross_validation"), run.cross_validation);
+    if (!run.ranks.empty()) write_stages(root.group("ranks"), run.ranks);
     write_trace(root, run.trace);
     write_solution(root.group("solution"), solution);
   });
@@ -135,6 +136,7 @@ Run read_run(const std::string& path) {
   if (root.has("stages")) run.stages = read_stages(root.group("stages"));
   if (root.has("cross_validation"))
     run.cross_validation = read_stages(root.group("cross_validation"));
+  if (root.has("ranks")) run.ranks = read_stages(root.group("ranks"));
   run.trace = read_trace(root);
   return run;
 }

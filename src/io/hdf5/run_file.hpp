@@ -33,6 +33,8 @@ struct Run {
   Trace trace;
   /// Likewise, one for each candidate of a cross-validation.
   std::vector<Record> cross_validation;
+  /// Likewise, one for each rank, if there were several.
+  std::vector<Record> ranks;
 };
 
 /// Borrowed vectors and names to store under /solution.

@@ -38,13 +38,35 @@ LibsvmRules rules_for(const LibsvmOptions& options, Index bytes) {
   return rules;
 }
 
+/// The start of the first line that begins after this place.
+const char* next_line_start(const char* place, const char* end) {
+  place = std::find_if(place, end, [](char letter) { return is_line_end(letter); });
+  return place < end ? after_line_end(place, end) : end;
+}
+
+std::string_view own_text(std::string_view text, const LibsvmOptions& options) {
+  const auto cut = [&](int part) {
+    const char* const place = text.data() + text.size() * part / options.parts;
+    return part == 0 ? place : next_line_start(place, text.data() + text.size());
+  };
+  return {cut(options.part), cut(options.part + 1)};
+}
+
+/// Only an error needs the lines that other readers have, so they are counted then.
+std::size_t lines_before(const Input& input, const std::vector<LibsvmChunk>& chunks) {
+  const char* const end = chunks[0].text.data();
+  std::size_t lines = 0;
+  for (const char* place = input.text().data(); place < end; ++lines)
+    place = next_line_start(place, end);
+  return lines;
+}
+
 std::vector<LibsvmChunk> split_into_chunks(std::string_view text, std::size_t chunk_bytes) {
   std::vector<LibsvmChunk> chunks;
   const char* const end = text.data() + text.size();
   for (const char* begin = text.data(); begin < end;) {
-    const char* stop = begin + std::min<std::size_t>(chunk_bytes, end - begin);
-    stop = std::find_if(stop, end, [](char letter) { return is_line_end(letter); });
-    if (stop < end) stop = after_line_end(stop, end);
+    const char* stop =
+        next_line_start(begin + std::min<std::size_t>(chunk_bytes, end - begin), end);
     chunks.emplace_back().text = {std::exchange(begin, stop), stop};
   }
   return chunks;
@@ -77,7 +99,7 @@ void report_first_fault(const Input& input, const std::vector<LibsvmChunk>& chun
   std::size_t line = 1;
   for (const LibsvmChunk& chunk : chunks) {
     line += chunk.lines;
-    if (!chunk.fault.empty()) input.fail(line, chunk.fault);
+    if (!chunk.fault.empty()) input.fail(lines_before(input, chunks) + line, chunk.fault);
   }
 }
 
@@ -93,9 +115,10 @@ void refuse_mixed_labels(const Input& input, const std::vector<LibsvmChunk>& chu
     line += chunk.lines;
   }
   if (number.text.empty() || word.text.empty()) return;
-  input.fail(word.line,
+  const std::size_t before = lines_before(input, chunks);
+  input.fail(before + word.line,
              fmt::format("the label {}, but that on line {} is; use numbers or words throughout",
-                         number_fault(word.text), number.line));
+                         number_fault(word.text), before + number.line));
 }
 
 /// Turns each chunk's own numbering of its words into the file's.
@@ -145,7 +168,9 @@ void join_chunks(const std::vector<LibsvmChunk>& chunks, SvmData& data) {
 SvmData read_libsvm(Input input, const LibsvmOptions& options) {
   const Input source = std::move(input);  // so that the text is gone when we return
   const LibsvmRules rules = rules_for(options, std::ssize(source.text()));
-  std::vector<LibsvmChunk> chunks = split_into_chunks(source.text(), options.chunk_bytes);
+  std::vector<LibsvmChunk> chunks =
+      split_into_chunks(own_text(source.text(), options), options.chunk_bytes);
+  if (chunks.empty()) chunks.emplace_back().text = source.text().substr(source.text().size());
 
   SvmData data;
   Matrix& samples = data.samples;
@@ -169,7 +194,7 @@ SvmData read_libsvm(Input input, const LibsvmOptions& options) {
   refuse_mixed_labels(source, chunks);
   code_word_labels(chunks, data.coding);
   join_chunks(chunks, data);
-  if (samples.rows == 0) source.fail("the file holds no samples");
+  if (samples.rows == 0 && !options.partial) source.fail("the file holds no samples");
 
   data.first_index = std::ranges::any_of(chunks, &LibsvmChunk::uses_zero) ? 0 : rules.base;
   if (data.first_index != rules.base) {

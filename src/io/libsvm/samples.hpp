@@ -17,6 +17,11 @@ struct LibsvmOptions {
   std::optional<Index> columns;
   /// The text that a thread takes at a time.
   std::size_t chunk_bytes = std::size_t{1} << 20;
+  /// Read only this part of the text, of so many that are about equally long.
+  int part = 0;
+  int parts = 1;
+  /// Whether others read the rest of the samples, so that there may be none here.
+  bool partial = false;
 };
 
 /// Samples by rows, and labels, which are all numbers or all words. It frees the text as it goes,

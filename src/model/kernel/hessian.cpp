@@ -36,7 +36,7 @@ class KernelRows {
     if (cache_) return;
     watched_.set_targets(matrix_.samples_of(rows), team);
     if (!caches_rows(matrix_)) return;
-    cache_.emplace(std::ssize(rows), KernelTiles<Real>::padded(std::ssize(rows)),
+    cache_.emplace(std::ssize(matrix_.members), KernelTiles<Real>::padded(std::ssize(rows)),
                    matrix_.cache_bytes);
   }
 

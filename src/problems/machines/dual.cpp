@@ -6,6 +6,7 @@
 #include "model/checks.hpp"
 #include "model/composed.hpp"
 #include "model/kernel_matrix.hpp"
+#include "problems/machines/divided.hpp"
 #include "problems/machines/parameters.hpp"
 #include "problems/machines/selection.hpp"
 #include "problems/machines/validation.hpp"
@@ -156,8 +157,8 @@ DualFit fit_dual(const KernelMachine& machine, const SharedColumns& samples, con
   const Model model{machine.kernel.type == KernelType::linear
                         ? linear_kernel_term(select_columns(samples, dual.samples, team),
                                              std::move(dual.linear), stage)
-                        : make_kernel_term(samples, dual.samples, machine.kernel,
-                                           std::move(dual.linear), cache_bytes, team),
+                        : shared_kernel_term(samples, dual.samples, machine.kernel,
+                                             std::move(dual.linear), cache_bytes, stage),
                     {std::move(dual.pieces), {}},
                     Columns::of(sums.view(), "the sums", team),
                     dual.totals};

@@ -6,6 +6,7 @@
 
 #include "model/checks.hpp"
 #include "problems/machines/calibration.hpp"
+#include "problems/machines/divided.hpp"
 #include "problems/machines/memory.hpp"
 #include "problems/machines/support.hpp"
 #include "problems/machines/validation.hpp"
@@ -124,11 +125,15 @@ KernelResult train_machine(const KernelMachine& machine, const Training& trainin
   return result;
 }
 
-KernelResult solve(const KernelMachine& machine, const Options& options) {
+KernelResult train_whole_machine(const KernelMachine& machine, const Options& options) {
   KernelResult result;
   Session::run(options, work_of(machine), [&](Session& session) {
     const Training training = prepare_training(machine, session.team);
+    Ranks& ranks = holders(options);
+    if (!ranks.is_master())
+      return serve_kernels(training.samples, machine.kernel, ranks, session.team);
     result = train_machine(machine, training, session);
+    dismiss_kernel_servers(ranks);
     std::vector<std::string>& notes = result.runs.front().notes;
     if (auto note = note_on_gamma(machine.kernel, training, session.team)) {
       notes.push_back(std::move(*note));

@@ -29,4 +29,7 @@ Training prepare_training(const KernelMachine& machine, Team& team);
 KernelResult train_machine(const KernelMachine& machine, const Training& training,
                            Session& session);
 
+/// All of a solve, for a machine of which every rank has all the samples.
+KernelResult train_whole_machine(const KernelMachine& machine, const Options& options);
+
 }  // namespace arpdc

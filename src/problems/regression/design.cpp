@@ -13,16 +13,32 @@ namespace {
 
 Matrix centred_design(MatrixView features, const WeightedSamples& samples, bool ones, Vector& means,
                       Team& team) {
-  CentredColumns centred = centred_copy(features, "the features", Index{ones}, team);
   const Index rows = features.rows;
-  means = std::move(centred.means);
-  for (Index j = 0; !samples.weights.empty() && j < features.columns; ++j) {
-    const std::span<double> column(&centred.matrix.values[j * rows], rows);
-    const double shift = samples.mean_of(column);
-    for (double& value : column) value -= shift;
-    means[j] += shift;
+  CentredColumns centred = rows > 0
+                               ? centred_copy(features, "the features", Index{ones}, team)
+                               : CentredColumns{dense_matrix(0, features.columns + Index{ones}),
+                                                Vector(features.columns)};
+  means = centred.means;
+  if (!samples.weights.empty() || samples.ranks.many()) {
+    // Means are summed as differences from one rank's, which leaves a constant column's exact.
+    const auto column = [&](Index j) {
+      return std::span(centred.matrix.values).subspan(j * rows, rows);
+    };
+    const bool leads = samples.ranks.count_before(rows) == 0;
+    if (!leads) means.assign(means.size(), 0);
+    samples.ranks.sum(means);
+    const double share = samples.part_of_mean(Vector(rows, 1));
+    Vector shifts(means.size());
+    for (Index j = 0; j < features.columns; ++j)
+      shifts[j] = share * (centred.means[j] - means[j]) + samples.part_of_mean(column(j));
+    samples.ranks.sum(shifts);
+    for (Index j = 0; j < features.columns; ++j) {
+      const double shift = shifts[j] - (centred.means[j] - means[j]);
+      for (double& value : column(j)) value -= shift;
+      means[j] += shifts[j];
+    }
   }
-  if (ones) std::fill_n(&centred.matrix.values[features.columns * rows], rows, 1.0);
+  if (ones) std::fill_n(centred.matrix.values.begin() + features.columns * rows, rows, 1.0);
   return std::move(centred.matrix);
 }
 
@@ -45,38 +61,45 @@ bool has_quadratic_loss(const Regression& problem) {
   return with_loss(problem.loss, [](auto loss) { return loss.quadratic; });
 }
 
-WeightedSamples::WeightedSamples(const Regression& problem) {
+WeightedSamples::WeightedSamples(const Regression& problem, Ranks& holders) : ranks(holders) {
   Vector response;
-  for (Index i = 0; i < problem.features.rows; ++i) {
+  for (Index i = 0; i < std::ssize(problem.response); ++i) {
     const double weight = problem.sample_weights.empty() ? 1 : problem.sample_weights[i];
     if (weight == 0) continue;
     rows.push_back(i);
     weights.push_back(weight);
     response.push_back(problem.response[i]);
   }
-  require(!rows.empty(), "every sample weight is zero");
-  targets = with_loss(problem.loss, [&](auto loss) { return loss.targets(response); });
-  if (std::ranges::min(weights) == std::ranges::max(weights)) weights.clear();
-  const double mean = sum(weights) / static_cast<double>(rows.size());
+  const Vector all_weights = ranks.gather_all(weights);
+  require(!all_weights.empty(), "every sample weight is zero");
+  count = static_cast<double>(all_weights.size());
+  const Vector all =
+      with_loss(problem.loss, [&](auto loss) { return loss.targets(ranks.gather_all(response)); });
+  targets = to_vector(VectorView(all).subspan(ranks.count_before(std::ssize(rows)), rows.size()));
+  if (std::ranges::min(all_weights) == std::ranges::max(all_weights)) weights.clear();
+  const double mean = sum(all_weights) / count;
   for (double& weight : weights) weight /= mean;
 }
 
-double WeightedSamples::mean_of(VectorView values) const {
-  return (weights.empty() ? sum(values) : dot(weights, values)) / static_cast<double>(rows.size());
+double WeightedSamples::part_of_mean(VectorView values) const {
+  return (weights.empty() ? sum(values) : dot(weights, values)) / count;
 }
 
-Design::Design(const Regression& problem, SharedColumns features, Team& team)
+Design::Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks)
     : means(problem.features.columns) {
-  const WeightedSamples samples(problem);
+  const WeightedSamples samples(problem, ranks);
+  count = samples.count;
   const bool subset = std::ssize(samples.rows) < problem.features.rows;
   if (!features && (subset || problem.log_counts || problem.standardize)) {
     features = features_of(problem, team);
   }
   if (subset) features = select_rows(*features, samples.rows, team);
   const MatrixView view = features ? features->view() : problem.features;
-  spreads = problem.standardize ? column_spreads(view, samples.weights) : Vector(view.columns, 1.0);
+  spreads = problem.standardize ? column_spreads(view, samples.weights, ranks)
+                                : Vector(view.columns, 1.0);
   const bool quadratic = has_quadratic_loss(problem);
-  const bool centred = problem.intercept && 3 * stored_entries(view) >= view.rows * view.columns;
+  const bool centred =
+      problem.intercept && ranks.total(3 * stored_entries(view) - view.rows * view.columns) >= 0;
   if (!features && !centred) features = features_of(problem, team);
   ones = problem.intercept && !(centred && quadratic);
 

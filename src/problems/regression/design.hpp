@@ -2,15 +2,20 @@
 
 #include "arpdc/regression.hpp"
 #include "model/columns.hpp"
+#include "parallel/ranks.hpp"
 
 namespace arpdc {
 
-/// The samples that have weight.
+/// The samples that have weight. Each of the ranks gives its own, and keeps those.
 struct WeightedSamples {
-  explicit WeightedSamples(const Regression& problem);
+  explicit WeightedSamples(const Regression& problem, Ranks& holders = Ranks::alone());
 
-  double mean_of(VectorView values) const;
+  /// What this rank's values add to the weighted mean.
+  double part_of_mean(VectorView values) const;
+  double mean_of(VectorView values) const { return ranks.total(part_of_mean(values)); }
 
+  Ranks& ranks;
+  double count = 0;  ///< On all the ranks.
   std::vector<Index> rows;
   Vector weights;  ///< With a mean of 1. Empty if all are equal.
   Vector targets;  ///< The responses, as the loss takes them.
@@ -23,7 +28,7 @@ struct WeightedSamples {
 /// The squared loss also takes the weights into its rows, and so keeps its fast paths.
 struct Design {
   /// `features` come from features_of, or are null if nobody has needed those yet.
-  Design(const Regression& problem, SharedColumns features, Team& team);
+  Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks);
 
   SharedColumns matrix;
   Vector targets;
@@ -31,6 +36,7 @@ struct Design {
   Vector means;       ///< What was taken from each column.
   Vector spreads;     ///< The unit in which each coefficient is penalised.
   double offset = 0;  ///< What was taken from the targets.
+  double count = 0;   ///< The samples on all the ranks.
   bool ones = false;
 };
 

@@ -14,7 +14,7 @@ bool is_count_column(VectorView covariates, Index j) {
 }  // namespace
 
 void check_counts(MatrixView features, double pseudocount, VectorView covariates,
-                  std::span<const std::string> names) {
+                  std::span<const std::string> names, Index first_row) {
   require(pseudocount >= 0 && pseudocount < largest_value,
           "the pseudocount is {}, but must be finite and not negative", pseudocount);
   const auto column = [&](Index j) {
@@ -27,7 +27,7 @@ void check_counts(MatrixView features, double pseudocount, VectorView covariates
     throw InputError(
         fmt::format("{} is {} in sample {} (counting from 1), but a count cannot be negative; "
                     "a column that holds no counts belongs among the covariates",
-                    column(j), count, i + 1));
+                    column(j), count, first_row + i + 1));
   });
   for (Index j = 0; pseudocount == 0 && j < features.columns; ++j) {
     require(positive[j] == features.rows || !is_count_column(covariates, j),
@@ -91,23 +91,27 @@ SharedColumns select_rows(const Columns& matrix, std::span<const Index> rows, Te
   return Columns::owning(std::move(copy), "the features", team);
 }
 
-Vector column_spreads(MatrixView matrix, VectorView weights) {
+Vector column_spreads(MatrixView matrix, VectorView weights, Ranks& ranks) {
   const Vector ones(weights.empty() ? matrix.rows : 0, 1.0);
   if (weights.empty()) weights = ones;
   // Summed in the order of the entries, so that a full column leaves exactly no weight to zeros.
   double total = 0;
   for (const double weight : weights) total += weight;
+  total = ranks.total(total);
   Vector means(matrix.columns);
   Vector stored(matrix.columns);
   for_each_entry(matrix, [&](Index i, Index j, double value) {
     means[j] += weights[i] / total * value;
     stored[j] += weights[i];
   });
+  ranks.sum(means);
+  ranks.sum(stored);
   Vector spreads(matrix.columns);
   for_each_entry(matrix, [&](Index i, Index j, double value) {
     spreads[j] += weights[i] / total * square(value - means[j]);
   });
-  const double rounding = 4e-16 * static_cast<double>(matrix.rows + 1);
+  ranks.sum(spreads);
+  const double rounding = 4e-16 * static_cast<double>(ranks.total(matrix.rows) + 1);
   for (Index j = 0; j < matrix.columns; ++j) {
     spreads[j] = std::sqrt(spreads[j] + std::max(1 - stored[j] / total, 0.0) * square(means[j]));
     if (spreads[j] <= rounding * std::abs(means[j])) spreads[j] = 1;

@@ -7,12 +7,14 @@
 
 #include "arpdc/regression.hpp"
 #include "model/columns.hpp"
+#include "parallel/ranks.hpp"
 
 namespace arpdc {
 
-/// Throws InputError for a count that has no logarithm. `names` may be empty.
+/// Throws InputError for a count that has no logarithm. `names` may be empty. The features
+/// are the samples from number `first_row` on.
 void check_counts(MatrixView features, double pseudocount, VectorView covariates,
-                  std::span<const std::string> names = {});
+                  std::span<const std::string> names = {}, Index first_row = 0);
 
 /// A copy by columns with log(count + pseudocount) for each count. A sparse one stays sparse if
 /// the pseudocount is 1.
@@ -25,6 +27,7 @@ SharedColumns features_of(const Regression& problem, Team& team);
 SharedColumns select_rows(const Columns& matrix, std::span<const Index> rows, Team& team);
 
 /// The standard deviation of each column, or 1 for a constant one. `weights` may be empty.
-Vector column_spreads(MatrixView matrix, VectorView weights);
+/// Each of the ranks gives its own rows.
+Vector column_spreads(MatrixView matrix, VectorView weights, Ranks& ranks);
 
 }  // namespace arpdc

@@ -5,7 +5,9 @@
 
 #include "model/checks.hpp"
 #include "model/composed.hpp"
+#include "model/divided/term.hpp"
 #include "model/quadratic.hpp"
+#include "problems/shares.hpp"
 
 namespace arpdc {
 namespace {
@@ -43,11 +45,12 @@ RangedRows constraints_of(const Regression& problem, Index variables, Team& team
 
 }  // namespace
 
-void check_regression(const Regression& problem) {
+void check_regression(const Regression& problem, Ranks& ranks) {
   const MatrixView features = problem.features;
-  check_shape(features, "the features");
-  require(features.rows > 0 && features.columns > 0,
-          "the features are {} by {}, but must not be empty", features.rows, features.columns);
+  check_share(features, "the features", ranks);
+  const Index rows = ranks.total(features.rows);
+  require(rows > 0 && features.columns > 0, "the features are {} by {}, but must not be empty",
+          rows, features.columns);
   check_vector(problem.response, features.rows, "the response");
   check_weights(problem.penalty_weights, features.columns, "the penalty weights");
   check_weights(problem.covariates, features.columns, "the marks of the covariates");
@@ -68,17 +71,22 @@ Fitter::Fitter(const Regression& problem, SharedColumns features, VectorView alp
                Session& session)
     : problem_(problem),
       session_(session),
+      ranks_(holders(session.options)),
       columns_(problem.features.columns),
-      design_(problem, std::move(features), session.team),
+      design_(problem, std::move(features), session.team, ranks_),
       rows_(constraints_of(problem, columns_ + Index{design_.ones}, session.team)),
       start_(to_vector(session.options.initial_x)),
       multipliers_(to_vector(session.options.initial_multipliers)) {
   if (!start_.empty()) check_vector(start_, columns_, "initial_x");
   if (!start_.empty() && design_.ones) start_.push_back(0);
   if (!has_quadratic_loss(problem) || !use_gram(alphas)) {
-    const auto samples = static_cast<double>(design_.targets.size());
-    loss_ = make_composed({design_.matrix, problem.loss, std::move(design_.targets), 1 / samples,
-                           Vector(rows_.variables()), nullptr, std::move(design_.weights)});
+    loss_ =
+        make_composed({design_.matrix, problem.loss, std::move(design_.targets), 1 / design_.count,
+                       Vector(rows_.variables()), nullptr, std::move(design_.weights)});
+    if (ranks_.many()) {
+      loss_ = divide_term({TermPart::Kind::rows, loss_}, Vector(rows_.variables()), ranks_,
+                          session.team);
+    }
   }
   design_.matrix.reset();
 }
@@ -121,21 +129,27 @@ bool Fitter::use_gram(VectorView alphas) {
   const Columns& matrix = *design_.matrix;
   const Vector& targets = design_.targets;
   const Index count = matrix.count();
-  if (!allows_fast_paths(session_.options) || design_.ones || matrix.entries() < least_entries ||
-      4 * count * count > matrix.entries() || count > columns_for_each_alpha * std::ssize(alphas)) {
+  const Index entries = ranks_.total(matrix.entries());
+  // Each rank forms a whole Gram matrix, which must be small beside its share.
+  if (!allows_fast_paths(session_.options) || design_.ones || entries < least_entries ||
+      std::max(4, 2 * ranks_.size()) * count * count > entries ||
+      count > columns_for_each_alpha * std::ssize(alphas)) {
     return false;
   }
-  const double scale = 1 / static_cast<double>(targets.size());
-  const double squares = scale * dot(targets, targets);
+  const double scale = 1 / design_.count;
+  const double squares = scale * ranks_.total(dot(targets, targets));
+  Vector norms = to_vector(matrix.squared_norms());
+  ranks_.sum(norms);
   const double alpha = *std::min_element(alphas.begin(), alphas.end());
   for (Index j = 0; j < count; ++j) {
-    const double slope = std::sqrt(squares * scale * matrix.squared_norms()[j]);
+    const double slope = std::sqrt(squares * scale * norms[j]);
     if (penalty_at(alpha, j).l1 < least_alpha_share * slope) return false;
   }
   Vector linear(rows_.variables());
   matrix.multiply_transposed(targets, linear, session_.team);
+  ranks_.sum_on_master(linear);
   for (double& value : linear) value *= -scale;
-  loss_ = make_gram_quadratic(matrix, scale, std::move(linear), session_.team);
+  loss_ = make_gram_quadratic(matrix, scale, std::move(linear), session_.team, ranks_);
   constant_ = squares / 2;
   return true;
 }

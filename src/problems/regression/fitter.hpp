@@ -8,13 +8,14 @@
 namespace arpdc {
 
 /// Throws InputError for a wrong shape, weight or setting. The features' values are not read.
-void check_regression(const Regression& problem);
+void check_regression(const Regression& problem, Ranks& ranks = Ranks::alone());
 void check_alphas(VectorView alphas);
 
 /// The loss and the constraints, which all points of a path share.
 class Fitter {
  public:
-  /// `features` are as for Design, and `alphas` are all that will be fitted.
+  /// `features` are as for Design, and `alphas` are all that will be fitted. On any rank but
+  /// the master, this returns when the master's fits are over.
   Fitter(const Regression& problem, SharedColumns features, VectorView alphas, Session& session);
 
   /// One stage. It starts from the last fit, or the first time from the options' starting point.
@@ -26,6 +27,7 @@ class Fitter {
 
   Regression problem_;
   Session& session_;
+  Ranks& ranks_;
   Index columns_;
   Design design_;
   RangedRows rows_;

@@ -11,7 +11,7 @@
 namespace arpdc {
 
 RegressionModel model_of(const Regression& problem, const RegressionResult& fit) {
-  check_regression(problem);
+  check_weights(problem.sample_weights, std::ssize(problem.response), "the sample weights");
   RegressionModel model{problem.loss, fit.run.x, fit.intercept};
   if (problem.log_counts) {
     model.pseudocount = problem.pseudocount;

@@ -22,12 +22,15 @@ double excess_of(const Piece& piece, double x, double slope) {
   return piece.l1 == 0 ? at_bounds : std::max(at_bounds, value(piece.clamp(0)));
 }
 
-template <class Term>
-double sum_over(Index count, Team& team, const Term& term) {
-  return team.sum_terms(count, pass_operations, term);
-}
+/// Kinks are gathered from the ranks once no more than this many are left.
+constexpr Index most_gathered_kinks = 2048;
 
 }  // namespace
+
+template <class Term>
+double DualityGap::sum_over(Index count, Team& team, const Term& term) const {
+  return owners_.total(team.sum_terms(count, pass_operations, term));
+}
 
 Hints hints_for_machine(VectorView diagonal, double cost) {
   // The median of a sample ignores a few very long vectors.
@@ -47,13 +50,14 @@ Hints hints_for_machine(VectorView diagonal, double cost) {
 
 DualityGap::DualityGap(const Model& model)
     : model_(model),
+      owners_(*model.owners),
       pieces_(model.regularizer.pieces),
       linear_(model.smooth->linear()),
       factor_(model.smooth->quadratic_model().value_or(QuadraticModel{}).factor),
       image_(factor_ != nullptr ? factor_->rows() : 0),
       kept_(image_.size()),
       kinks_(2 * pieces_.size()),
-      homogeneous_(std::all_of(linear_.begin(), linear_.end(), [](double c) { return c == 0; })) {
+      homogeneous_(!owners_.any(largest_magnitude(linear_) > 0)) {
   if (factor_ == nullptr || homogeneous_) {
     Team alone;
     largest_diagonal_ = largest_magnitude(model.smooth->curvature_bounds(
@@ -106,6 +110,7 @@ double DualityGap::fill_gradient(Point& point, double moved, Team& team) {
   const double known_error = std::exchange(point.slope_error, infinity);
   if (factor_ != nullptr) {
     factor_->multiply(x, image_, team);
+    owners_.sum(image_);
     const double energy = dot(image_, image_) / 2;
     // Any w bounds the optimum. With large features, the one that x gives has lost digits.
     distance_ = 0;
@@ -114,7 +119,7 @@ double DualityGap::fill_gradient(Point& point, double moved, Team& team) {
       image_[i] = -point.image_multipliers[i];
     }
     factor_->multiply_transposed(image_, gradient, team);
-    sum_over(count, team, [&](Index j) { return gradient[j] += linear_[j]; });
+    team.sum_terms(count, pass_operations, [&](Index j) { return gradient[j] += linear_[j]; });
     return energy;
   }
   // Exact entries are dear. A variable at zero whose known slope holds it there, whatever the
@@ -136,6 +141,43 @@ double DualityGap::fill_gradient(Point& point, double moved, Team& team) {
     energy += x[j] * (exact[k] - linear_[j]) / 2;
   }
   return energy;
+}
+
+/// Halves the range of the ranks' kinks until few are left in it, and gathers those, with the first
+/// that lies above. `shortfall` takes in the jumps of those below.
+std::vector<DualityGap::Kink> DualityGap::gather_kinks(std::span<Kink> own, double& shortfall,
+                                                       double flat) const {
+  std::optional<Kink> above;
+  const auto jumps = [](std::span<const Kink> kinks) {
+    double total = 0;
+    for (const Kink kink : kinks) total += kink.jump;
+    return total;
+  };
+  while (owners_.total(std::ssize(own)) > most_gathered_kinks) {
+    const auto [least, most] = std::ranges::minmax_element(own, {}, &Kink::multiplier);
+    const double low = -owners_.largest(own.empty() ? -infinity : -least->multiplier);
+    const double high = owners_.largest(own.empty() ? -infinity : most->multiplier);
+    if (low == high) {
+      if (!own.empty()) own[0].jump = jumps(own);
+      own = own.first(own.empty() ? 0 : 1);
+      break;
+    }
+    const double middle = std::max(low / 2 + high / 2, std::nextafter(low, high));
+    const std::span<Kink> upper =
+        std::ranges::partition(own, [&](Kink kink) { return kink.multiplier < middle; });
+    const std::span<Kink> lower = own.first(own.size() - upper.size());
+    const double below = owners_.total(jumps(lower));
+    if (shortfall + below >= -flat) {
+      if (!upper.empty()) above = std::ranges::min(upper, {}, &Kink::multiplier);
+      own = lower;
+    } else {
+      shortfall += below;
+      own = upper;
+    }
+  }
+  std::vector<Kink> kept(own.begin(), own.end());
+  if (above) kept.push_back(*above);
+  return owners_.gather_all(kept);
 }
 
 /// As the multiplier rises, each variable's best value jumps up at a kink or two. The best
@@ -163,7 +205,8 @@ double DualityGap::best_multiplier(VectorView gradient, Index group, double gues
   };
   const double flat =
       1e-12 * sum_over(count, team, [&](Index j) { return pieces_[j].upper - pieces_[j].lower; });
-  double reach = 0.02 * (std::abs(guess) + std::abs(linear_[0]));
+  guess = owners_.agreed(guess);
+  double reach = owners_.agreed(0.02 * (std::abs(guess) + std::abs(linear_[0])));
   double shortfall = sum_below(guess - reach);
   if (shortfall >= -flat || sum_below(guess + reach) <= flat) {
     reach = infinity;
@@ -176,8 +219,10 @@ double DualityGap::best_multiplier(VectorView gradient, Index group, double gues
         kinks_[found++] = kink;
     });
   }
-  if (found == 0) return guess;
-  const std::span<Kink> all(kinks_.data(), found);
+  std::span<Kink> all(kinks_.data(), found);
+  std::vector<Kink> gathered;
+  if (owners_.many()) all = gathered = gather_kinks(all, shortfall, flat);
+  if (all.empty()) return guess;
   std::span<Kink> rest = all;
   while (rest.size() > 1) {
     const std::size_t half = rest.size() / 2;

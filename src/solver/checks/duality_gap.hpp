@@ -29,12 +29,17 @@ class DualityGap final : public Certifier {
   };
 
   Index group_of(Index j) const { return groups_.empty() ? 0 : groups_[j]; }
+  /// The sum of term(j) over all the owners' variables.
+  template <class Term>
+  double sum_over(Index count, Team& team, const Term& term) const;
+  std::vector<Kink> gather_kinks(std::span<Kink> own, double& shortfall, double flat) const;
   double make_feasible(std::span<double> x, Index group, Team& team) const;
   double fill_gradient(Point& point, double moved, Team& team);
   double best_multiplier(VectorView gradient, Index group, double guess, Team& team);
   static double relative(double gap, double objective, double floor);
 
   const Model& model_;
+  Ranks& owners_;
   const std::vector<Piece>& pieces_;
   VectorView linear_;
   const Operator* factor_;

@@ -13,10 +13,13 @@ Judge::Judge(const Model& model, const Plan& plan, Certifier& certifier, Team& t
       dual_ray_(model.rows()),
       target_(plan.tolerance) {}
 
+bool Judge::is_finite(const Point& point) const {
+  return !model_.owners->any(!all_finite(point.x) || !all_finite(point.multipliers));
+}
+
 Certificate Judge::measure(Point& point) {
   const ScopedTimer timer(seconds_);
-  if (!all_finite(point.x) || !all_finite(point.multipliers)) return {};
-  return certifier_.check(point, team_);
+  return is_finite(point) ? model_.owners->agreed(certifier_.check(point, team_)) : Certificate{};
 }
 
 void Judge::keep(const Point& point) {
@@ -28,7 +31,7 @@ void Judge::keep(const Point& point) {
 
 double Judge::check(Point& point) {
   last_ = Certificate{};
-  if (!all_finite(point.x) || !all_finite(point.multipliers)) return infinity;
+  if (!is_finite(point)) return infinity;
   last_ = measure(point);
   const double error = last_.error();
   if (!has_answer_ || error <= target_ ||
@@ -61,7 +64,8 @@ double Judge::estimate(const Point& point) {
 }
 
 void Judge::examine_drift(const Point& from, const Point& to) {
-  if (verdict_) return;
+  // Only a machine has its variables divided, and that always has a solution.
+  if (verdict_ || model_.owners->many()) return;
   const ScopedTimer timer(seconds_);
   std::transform(to.multipliers.begin(), to.multipliers.end(), from.multipliers.begin(),
                  dual_ray_.begin(), std::minus());

@@ -48,6 +48,7 @@ class Judge {
   void report(Result& result) const;
 
  private:
+  bool is_finite(const Point& point) const;
   void keep(const Point& point);
 
   const Model& model_;

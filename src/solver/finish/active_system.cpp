@@ -42,7 +42,10 @@ void ActiveSystem::for_each_free(const Visit& visit) const {
 ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
     : parts_(parts),
       free_(parts.free.begin(), parts.free.end()),
-      columns_(parts.rows, free_, parts.team) {
+      within_reach_((parts.quadratic == nullptr || parts.quadratic->can_block(free_)) &&
+                    (parts.rows.upper == nullptr || parts.rows.upper->can_block(free_))),
+      columns_(parts.rows, within_reach_ ? Members(free_) : Members(), parts.team) {
+  if (!within_reach_) return;
   if (parts.quadratic != nullptr) {
     curvatures_ = parts.quadratic->block(free_, parts.team);
     places_.assign(parts.primal_diagonal.size(), -1);
@@ -55,19 +58,19 @@ ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
   const auto curvatures = static_cast<double>(curvatures_ ? curvatures_->entries() : 0);
   const auto factor_entries = static_cast<double>(upper != nullptr ? upper->entries() : 0);
   const double solving = 10 * (entries + curvatures + count + static_cast<double>(rows));
+  if (parts.owners.many()) {
+    form_ = Form::dual;
+    work_ = parts.owners.total(dual_work() + solving);
+    return;
+  }
   if (free_count() <= largest_dense) {
     work_ = factor_operation * DenseFactor::operations(free_count()) + 8 * count * count +
             inner_products_work(columns_.lower()) +
             (upper != nullptr ? inner_products_work(*upper) : 0);
   }
-  if (parts.quadratic == nullptr && rows <= largest_dense) {
-    const double dual = factor_operation * DenseFactor::operations(rows) +
-                        outer_products_work(upper, columns_.lower()) +
-                        5 * square(static_cast<double>(rows));
-    if (dual < work_) {
-      form_ = Form::dual;
-      work_ = dual;
-    }
+  if (const double dual = dual_work(); dual < work_) {
+    form_ = Form::dual;
+    work_ = dual;
   }
   const double stored = entries + curvatures / 2 + count + static_cast<double>(rows);
   // Long columns of data overlap so much that no ordering keeps their factor sparse.
@@ -78,6 +81,14 @@ ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
     plan_sparse();
   }
   work_ += solving;
+}
+
+double ActiveSystem::dual_work() const {
+  const Index rows = parts_.rows.rows();
+  if (parts_.quadratic != nullptr || rows > largest_dense) return infinity;
+  return factor_operation * DenseFactor::operations(rows) +
+         outer_products_work(columns_.upper(), columns_.lower()) +
+         5 * square(static_cast<double>(rows));
 }
 
 void ActiveSystem::plan_sparse() {
@@ -113,7 +124,10 @@ bool ActiveSystem::factorize(const std::function<bool()>& stop) {
   }
   if (stop()) return false;
   form_ == Form::primal ? form_primal() : form_dual();
-  return dense_->factorize(stop, parts_.team);
+  Ranks& owners = parts_.owners;
+  if (!owners.many()) return dense_->factorize(stop, parts_.team);
+  // The master alone factors, so it cannot ask the others whether to stop.
+  return owners.agreed(owners.is_master() && dense_->factorize({}, parts_.team));
 }
 
 /// Q_JJ + D + B_J' inverse(E) B_J
@@ -141,8 +155,16 @@ void ActiveSystem::form_primal() {
 void ActiveSystem::form_dual() {
   const Index rows = parts_.rows.rows();
   DenseFactor& matrix = dense_.emplace(rows);
-  for (Index i = 0; i < rows; ++i) matrix(i, i) = parts_.dual_diagonal[i];
+  for (Index i = 0; parts_.owners.is_master() && i < rows; ++i)
+    matrix(i, i) = parts_.dual_diagonal[i];
   add_outer_products(columns_.upper(), columns_.lower(), inverse_, matrix.matrix(), parts_.team);
+  const Panel<double> entries = matrix.matrix();
+  parts_.owners.sum_on_master({entries.values, static_cast<std::size_t>(entries.stride * rows)});
+}
+
+void ActiveSystem::subtract_from_image(VectorView x, std::span<double> y) const {
+  for (double& value : y) value = parts_.owners.is_master() ? -value : 0;
+  columns_.add_product(x, y, parts_.team);
 }
 
 void ActiveSystem::solve_once(std::span<double> rhs) const {
@@ -155,16 +177,16 @@ void ActiveSystem::solve_once(std::span<double> rhs) const {
     for (std::size_t i = 0; i < y.size(); ++i) scaled[i] = y[i] / parts_.dual_diagonal[i];
     columns_.add_transposed_product(1, scaled, dx, team);
     dense_->solve(dx);
-    for (double& value : y) value = -value;
-    columns_.add_product(dx, y, team);
+    subtract_from_image(dx, y);
     for (std::size_t i = 0; i < y.size(); ++i) y[i] /= parts_.dual_diagonal[i];
     return;
   }
-  for (double& value : y) value = -value;
   Buffer<double> scaled(dx.size());
   for_each_free([&](Index k) { scaled[k] = dx[k] * inverse_[k]; });
-  columns_.add_product(scaled, y, team);
-  dense_->solve(y);
+  subtract_from_image(scaled, y);
+  parts_.owners.sum_on_master(y);
+  if (parts_.owners.is_master()) dense_->solve(y);
+  parts_.owners.broadcast(std::as_writable_bytes(y));
   columns_.add_transposed_product(-1, y, dx, team);
   for_each_free([&](Index k) { dx[k] *= inverse_[k]; });
 }
@@ -183,6 +205,7 @@ void ActiveSystem::subtract_product(VectorView solution, std::span<double> resid
   }
   Vector image(y.size());
   columns_.add_product(dx, image, team);
+  parts_.owners.sum(image);
   for (std::size_t i = 0; i < y.size(); ++i) {
     residual[free_count() + i] += parts_.dual_diagonal[i] * y[i] - image[i];
   }
@@ -191,10 +214,10 @@ void ActiveSystem::subtract_product(VectorView solution, std::span<double> resid
 double ActiveSystem::size_of(VectorView residual) const {
   double total = 0;
   for (Index k = 0; k < free_count(); ++k) total += square(residual[k]) * inverse_[k];
-  for (Index i = 0; i < parts_.rows.rows(); ++i) {
+  for (Index i = 0; parts_.owners.is_master() && i < parts_.rows.rows(); ++i) {
     total += square(residual[free_count() + i]) / parts_.dual_diagonal[i];
   }
-  return std::sqrt(total);
+  return std::sqrt(parts_.owners.total(total));
 }
 
 double ActiveSystem::solve(std::span<double> rhs) const {

@@ -5,6 +5,7 @@
 
 #include "kernels/factor.hpp"
 #include "model/column_block.hpp"
+#include "parallel/ranks.hpp"
 
 namespace arpdc {
 
@@ -71,6 +72,8 @@ class ActiveSystem {
     VectorView primal_diagonal;  ///< D, for all variables.
     VectorView dual_diagonal;    ///< E.
     Team& team;
+    /// If the variables are divided among several, only y is solved for by a factor.
+    Ranks& owners = Ranks::alone();
   };
 
   /// Chooses the form, within a budget of operations. The matrices and diagonals must outlive the
@@ -79,7 +82,7 @@ class ActiveSystem {
 
   /// Whether it can be factored again for this set, with whatever the diagonals then hold.
   bool has_free_set(std::span<const Index> free) const {
-    return std::equal(free.begin(), free.end(), free_.begin(), free_.end());
+    return !parts_.owners.any(!std::ranges::equal(free, free_));
   }
 
   /// Operations spent on choosing.
@@ -102,7 +105,10 @@ class ActiveSystem {
   void for_each_curvature(Index place, Visit visit) const;
   template <class Visit>
   void for_each_free(const Visit& visit) const;
+  double dual_work() const;
   void plan_sparse();
+  /// y = Bx - y.
+  void subtract_from_image(VectorView x, std::span<double> y) const;
   void form_primal();
   void form_dual();
   void solve_once(std::span<double> rhs) const;
@@ -112,6 +118,7 @@ class ActiveSystem {
 
   Parts parts_;
   std::vector<Index> free_;
+  bool within_reach_;                      // whether the columns can be had
   StackedBlock columns_;                   // B_J
   std::optional<ColumnBlock> curvatures_;  // the columns J of Q
   std::vector<Index> places_;              // with a Q, each variable's place in J, or -1

@@ -85,7 +85,7 @@ void Finish::begin_attempt(const Point& current) {
   attempt_ = {};
   if (run_.plan.finish_credit > 0) attempt_.primal_weight = early_primal_weight;
   centre_ = current;
-  if (failed_attempts_ % 2 == 1) forget_multipliers();
+  if (failed_attempts_ % 2 == 1 && !run_.model.owners->many()) forget_multipliers();
   newton_->start_at(centre_);
   recentre();
 }

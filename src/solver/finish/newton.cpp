@@ -18,7 +18,7 @@ constexpr double variable_pass_work = 12;
 }  // namespace
 
 template <class Term>
-double Newton::sum_over(const Term& term) const {
+double Newton::sum_own(const Term& term) const {
   return team_.sum_terms(model_.variables(), variable_pass_work, term);
 }
 
@@ -42,6 +42,7 @@ void Newton::select(std::vector<Index>& chosen, const Test& test) const {
 
 Newton::Newton(const Model& model, Team& team)
     : model_(model),
+      owners_(*model.owners),
       team_(team),
       smooth_(model.smooth->quadratic_model().value_or(QuadraticModel{})),
       rows_{smooth_.factor, *model.constraints} {
@@ -63,6 +64,7 @@ void Newton::start_at(const Point& point) {
   const auto top = [&](Vector& vector) { return std::span(vector).first(rows_.split()); };
   model_.smooth->row_model(x_, {top(rhs_), top(dual_centre_), top(dual_diagonal_)}, team_);
   smooth_.factor->multiply(x_, top(residual_), team_);
+  owners_.sum(top(residual_));
   for (Index i = 0; i < rows_.split(); ++i) {
     multipliers_[i] = -dual_centre_[i] - dual_diagonal_[i] * (residual_[i] - rhs_[i]);
   }
@@ -76,7 +78,7 @@ void Newton::multiply_transposed(VectorView y, Vector& product) {
   rows_.lower.multiply_transposed(y.subspan(rows_.split()), product, team_);
   if (rows_.upper == nullptr) return;
   rows_.upper->multiply_transposed(y.first(rows_.split()), scratch_, team_);
-  sum_over([&](Index j) { return product[j] += scratch_[j]; });
+  sum_own([&](Index j) { return product[j] += scratch_[j]; });
 }
 
 void Newton::recentre(VectorView primal_weights, VectorView dual_weights) {
@@ -89,7 +91,7 @@ void Newton::recentre(VectorView primal_weights, VectorView dual_weights) {
   }
   multiply_quadratic(x_, product_);
   multiply_transposed(multipliers_, u_);
-  sum_over([&](Index j) {
+  sum_own([&](Index j) {
     const double linear = smooth_.linear.empty() ? 0 : smooth_.linear[j];
     centre_[j] = w_[j] = x_[j];
     steps_[j] = 1 / primal_weights[j];
@@ -103,13 +105,15 @@ void Newton::update_residuals() {
   const Index split = rows_.split();
   if (rows_.upper != nullptr) rows_.upper->multiply(x_, std::span(residual_).first(split), team_);
   rows_.lower.multiply(x_, std::span(residual_).subspan(split), team_);
+  owners_.sum(residual_);
   gap_ = 0;
   for (Index i = 0; i < rows_.rows(); ++i) {
     residual_[i] += dual_diagonal_[i] * (multipliers_[i] - dual_centre_[i]) - rhs_[i];
     gap_ += square(residual_[i]) / dual_diagonal_[i];
   }
+  gap_ = owners_.agreed(gap_);
   if (smooth_.quadratic == nullptr) return;
-  sum_over([&](Index j) { return dw_[j] = x_[j] - w_[j]; });
+  sum_own([&](Index j) { return dw_[j] = x_[j] - w_[j]; });
   multiply_quadratic(dw_, mismatch_);
   gap_ += std::abs(dot(mismatch_, dw_));
 }
@@ -120,7 +124,7 @@ ActiveSystem::Parts Newton::system_parts() {
     diagonal_[j] = 1 / steps_[j] + piece.l2;
     return piece.is_free(x_[j]) && diagonal_[j] < 1e200;
   });
-  return {smooth_.quadratic, rows_, free_, diagonal_, dual_diagonal_, team_};
+  return {smooth_.quadratic, rows_, free_, diagonal_, dual_diagonal_, team_, owners_};
 }
 
 Newton::Outcome Newton::step(const ActiveSystem& system) {
@@ -137,7 +141,7 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
   for (Index k = 0; curved && k < count; ++k) dw_[free_[k]] += solution[k];
   multiply_quadratic(dw_, product_);
   multiply_transposed(direction, du_);
-  sum_over([&](Index j) { return du_[j] = steps_[j] * (du_[j] - (curved ? product_[j] : 0)); });
+  sum_own([&](Index j) { return du_[j] = steps_[j] * (du_[j] - (curved ? product_[j] : 0)); });
   // A long step length magnifies the rounding in those differences; the solve's own dx does not.
   const double free_curvature = team_.sum_terms(count, variable_pass_work, [&](Index k) {
     const Index j = free_[k];
@@ -147,20 +151,21 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
 
   double curvature = curved ? std::abs(dot(dw_, product_)) : 0;
   for (Index i = 0; i < rows_.rows(); ++i) curvature += dual_diagonal_[i] * square(direction[i]);
+  curvature = owners_.agreed(curvature);
   // The slope of an exact Newton direction is minus its curvature, which has no cancellation.
-  const double length = line_search(-curvature - free_curvature, curvature);
+  const double length = line_search(-curvature - owners_.total(free_curvature), curvature);
 
-  const bool same_branches = 0 == sum_over([&](Index j) {
-                               const Piece& piece = model_.regularizer.pieces[j];
-                               u_[j] += length * du_[j];
-                               if (curved) w_[j] += length * dw_[j];
-                               const double last = std::exchange(x_[j], prox(j, u_[j]));
-                               return branch(piece, x_[j]) != branch(piece, last) ? 1.0 : 0.0;
-                             });
+  const double new_branches = sum_own([&](Index j) {
+    const Piece& piece = model_.regularizer.pieces[j];
+    u_[j] += length * du_[j];
+    if (curved) w_[j] += length * dw_[j];
+    const double last = std::exchange(x_[j], prox(j, u_[j]));
+    return branch(piece, x_[j]) != branch(piece, last) ? 1.0 : 0.0;
+  });
   kernels().add(rows_.rows(), direction.data(), length, multipliers_.data());
   update_residuals();
   if (!std::isfinite(gap_)) return Outcome::failed;
-  return same_branches && length == 1 ? Outcome::exact : Outcome::partial;
+  return owners_.total(new_branches) == 0 && length == 1 ? Outcome::exact : Outcome::partial;
 }
 
 /// The dual's slope along the direction rises piecewise linearly, and this finds its zero.
@@ -173,8 +178,8 @@ double Newton::line_search(double slope, double curvature) const {
   std::vector<Index> turning;
   select(turning, turns);
   const auto sum_of = [&](const std::vector<Index>& variables, const auto& term) {
-    return team_.sum_terms(std::ssize(variables), 2 * variable_pass_work,
-                           [&](Index k) { return term(variables[k]); });
+    return owners_.total(team_.sum_terms(std::ssize(variables), 2 * variable_pass_work,
+                                         [&](Index k) { return term(variables[k]); }));
   };
   curvature += sum_of(free_, [&](Index j) {
     const bool steady = !turns(j);
@@ -185,7 +190,7 @@ double Newton::line_search(double slope, double curvature) const {
              return du_[j] / steps_[j] * (prox(j, u_[j] + length * du_[j]) - x_[j]);
            });
   };
-  if (turning.empty() || slope_at(1) <= 0) return 1;
+  if (!owners_.any(!turning.empty()) || slope_at(1) <= 0) return 1;
   // The zero may be very near, so its magnitude is found first. The upper end is returned because
   // it lies past the turn that stopped the step, and the next system must know of that turn.
   double high = 1;
@@ -201,7 +206,7 @@ double Newton::line_search(double slope, double curvature) const {
 }
 
 double Newton::primal_travel() const {
-  return sum_over([&](Index j) { return square(x_[j] - centre_[j]) / steps_[j]; });
+  return owners_.total(sum_own([&](Index j) { return square(x_[j] - centre_[j]) / steps_[j]; }));
 }
 
 double Newton::dual_travel() const {
@@ -209,7 +214,7 @@ double Newton::dual_travel() const {
   for (Index i = rows_.split(); i < rows_.rows(); ++i) {
     total += dual_diagonal_[i] * square(multipliers_[i] - dual_centre_[i]);
   }
-  return total;
+  return owners_.agreed(total);
 }
 
 void Newton::read(Point& point) {

@@ -36,9 +36,9 @@ class Newton {
 
  private:
   double prox(Index j, double u) const { return model_.regularizer.pieces[j].prox(u, steps_[j]); }
-  /// The sum of term(j) over the variables, by the whole team.
+  /// The sum of term(j) over this rank's variables, by the whole team.
   template <class Term>
-  double sum_over(const Term& term) const;
+  double sum_own(const Term& term) const;
   /// The variables that pass the test, in order.
   template <class Test>
   void select(std::vector<Index>& chosen, const Test& test) const;
@@ -49,6 +49,7 @@ class Newton {
   double line_search(double slope, double curvature) const;
 
   const Model& model_;
+  Ranks& owners_;
   Team& team_;
   QuadraticModel smooth_;
   StackedRows rows_;

@@ -106,7 +106,8 @@ void ColumnFlags::apply(const std::string& source, RegressionData& data, io::Not
   }
   if (!data.log_counts) return;
   try {
-    check_counts(data.features.view(), data.pseudocount, data.covariates, source_columns(data));
+    check_counts(data.features.view(), data.pseudocount, data.covariates, source_columns(data),
+                 data.features.first_row());
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", source, error.what()));
   }

@@ -134,8 +134,11 @@ class LassoFamily final : public FamilyOf<RegressionData> {
   }
 
   std::vector<Stage> solve(const Options& options) override {
-    const Regression problem = data().problem();
+    Regression problem = data().problem();
     std::vector<RegressionResult> fits = fit_all(problem, options);
+    // The model's classes come from all the responses, and not from one rank's.
+    problem.response = data().response;
+    problem.sample_weights = data().sample_weights;
     model_ = model_of(problem, fits.back());
     std::vector<Stage> stages;
     for (RegressionResult& fit : fits) {
@@ -203,9 +206,10 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     held.zero_sum |= zero_sum_;
     held.l1_ratio = l1_ratio_.value_or(held.l1_ratio);
     column_flags_.apply(source_name(request), held, notes);
-    search_flags_.load(request, held.features.rows, notes);
+    search_flags_.load(request, held.features.whole_rows(), notes);
     const SideFiles files(request, notes);
-    files.read_sample_weights(sample_weights_path_, held.features.rows, held.sample_weights);
+    files.read_sample_weights(sample_weights_path_, held.features.whole_rows(),
+                              held.sample_weights);
     const NamedVariables variables{variable_names(), held.features.columns};
     files.read_weights(weights_path_, variables, held.penalty_weights);
     files.read_constraints(equalities_, variables, held.equalities, held.equality_rhs);

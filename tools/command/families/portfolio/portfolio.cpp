@@ -109,6 +109,10 @@ class PortfolioFamily final : public FamilyOf<PortfolioData> {
     return {{"frontier", Index{*frontier_}}};
   }
 
+  Sharing sharing(const ProblemData& /*read*/) const override {
+    return {.obstacle = "a portfolio cannot be divided", .has_fixed_stages = false};
+  }
+
   std::vector<Stage> solve(const Options& options) override {
     std::vector<PortfolioResult> points =
         frontier_ ? efficient_frontier(data().problem(), *frontier_, options)

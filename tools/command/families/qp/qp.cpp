@@ -30,6 +30,14 @@ class QpFamily final : public FamilyOf<QuadraticProgramData> {
     return io::read_mps(input, notes);
   }
 
+  Sharing sharing(const ProblemData& read) const override {
+    const Matrix& quadratic = std::get<QuadraticProgramData>(read).quadratic;
+    const Index entries = quadratic.whole_entries();
+    const bool dense = entries > 0 && entries == quadratic.whole_rows() * quadratic.columns;
+    return {dense ? "" : "only a QP with a dense Q can be divided",
+            entries < 4 * least_divided_entries ? too_small : ""};
+  }
+
   std::vector<Stage> solve(const Options& options) override {
     std::vector<Stage> stages;
     stages.push_back({arpdc::solve(data().problem(), options), {}});

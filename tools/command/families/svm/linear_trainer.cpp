@@ -14,7 +14,7 @@ namespace {
 /// Each class has a weight for every feature, so a small file could claim any amount of memory.
 void check_model_size(const SvmData& data) {
   const Index classes = std::ssize(std::set(data.labels.begin(), data.labels.end()));
-  const Index most = (Index{1} << 26) + 1000 * std::ssize(data.samples.values);
+  const Index most = (Index{1} << 26) + 1000 * data.samples.whole_entries();
   if (classes <= 2 || classes * data.samples.columns <= most) return;
   throw InputError(fmt::format(
       "{} classes of {} features need more than {} weights, the limit for a file of this size; "

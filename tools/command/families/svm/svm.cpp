@@ -8,7 +8,7 @@
 #include "flag_values.hpp"
 #include "io/coding/classes.hpp"
 #include "io/file/text.hpp"
-#include "io/libsvm/samples.hpp"
+#include "io/libsvm/shares.hpp"
 #include "io/table/training_table.hpp"
 #include "load.hpp"
 #include "search_flags.hpp"
@@ -26,7 +26,8 @@ class SvmFamily final : public FamilyOf<SvmData> {
             "Samples in LIBSVM's format, or a table with --response",
             1,
             1,
-            "train.txt -c 10 --model train.model"};
+            "train.txt -c 10 --model train.model",
+            true};
   }
 
   FamilyFlags flags(Request& request) override {
@@ -66,23 +67,40 @@ class SvmFamily final : public FamilyOf<SvmData> {
   std::optional<io::Format> text_format() const override { return io::Format::libsvm; }
 
   ProblemData read_text(io::Input&& input, const Request& request, io::Notes& notes) override {
-    for (const char* flag : {"--exclude", "--drop-incomplete"}) {
-      if (!response_.empty() || !request.has_flag(flag)) continue;
-      throw InputError(fmt::format("{} is for tables, which need --response NAME", flag));
-    }
-    if (!response_.empty() && first_index_) throw InputError("--first-index is not for tables");
+    check_text_flags(request);
     SvmData read =
         response_.empty()
             ? io::read_libsvm(std::move(input), {request.file_threads(), first_index_, {}})
             : io::read_labelled_table(input, response_, request.table, notes);
-    if (!positive_.empty()) {
-      io::choose_positive(positive_, read.labels, read.coding);
-    } else if (read.coding.classes.size() == 2 &&
-               is_classifier(machine_.type.value_or(read.type))) {
-      notes.push_back(fmt::format("{}: {} is the positive class (--positive overrides)",
-                                  source_name(request), io::quote(read.coding.classes[1])));
-    }
+    choose_classes(read, request, notes);
     return read;
+  }
+
+  std::optional<ProblemData> read_share(const Request& request, Ranks& ranks,
+                                        io::Notes& notes) override {
+    if (!response_.empty()) return std::nullopt;
+    check_text_flags(request);
+    SvmData read = io::read_libsvm_share(request.files, {request.file_threads(), request.encoding},
+                                         first_index_, ranks, notes);
+    choose_classes(read, request, notes);
+    return read;
+  }
+
+  Sharing sharing(const ProblemData& read) const override {
+    constexpr Index least_kernel_samples = 4000;
+    const auto& svm = std::get<SvmData>(read);
+    const KernelType kernel = machine_.kernel.value_or(svm.kernel);
+    const bool calibrated = machine_.probability.value_or(svm.probability);
+    Sharing sharing = Family::sharing(read);
+    sharing.has_fixed_stages = !calibrated;
+    if (kernel == KernelType::precomputed) {
+      sharing.obstacle = "a precomputed kernel cannot be divided";
+    } else if (kernel != KernelType::linear) {
+      sharing.drawback = svm.samples.whole_rows() < least_kernel_samples ? too_small : "";
+    } else if (calibrated || machine_.type.value_or(svm.type) != MachineType::c_svc) {
+      sharing.obstacle = "of the linear machines, only c-svc without probabilities can be divided";
+    }
+    return sharing;
   }
 
   Sequence sequence() const override {
@@ -141,12 +159,30 @@ class SvmFamily final : public FamilyOf<SvmData> {
   }
 
  private:
+  void check_text_flags(const Request& request) const {
+    for (const char* flag : {"--exclude", "--drop-incomplete"}) {
+      if (!response_.empty() || !request.has_flag(flag)) continue;
+      throw InputError(fmt::format("{} is for tables, which need --response NAME", flag));
+    }
+    if (!response_.empty() && first_index_) throw InputError("--first-index is not for tables");
+  }
+
+  void choose_classes(SvmData& read, const Request& request, io::Notes& notes) const {
+    if (!positive_.empty()) {
+      io::choose_positive(positive_, read.labels, read.coding);
+    } else if (read.coding.classes.size() == 2 &&
+               is_classifier(machine_.type.value_or(read.type))) {
+      notes.push_back(fmt::format("{}: {} is the positive class (--positive overrides)",
+                                  source_name(request), io::quote(read.coding.classes[1])));
+    }
+  }
+
   void apply_flags(const Request& request, io::Notes& notes) override {
     const std::string source = source_name(request);
     machine_.apply(request, data(), notes);
     check_labels(data(), source);
     if (!costs_.empty()) data().cost = costs_[0];
-    const Index samples = data().samples.rows;
+    const Index samples = data().samples.whole_rows();
     SideFiles(request, notes)
         .read_sample_weights(sample_weights_path_, samples, data().sample_weights);
     search_flags_.load(request, samples, notes);

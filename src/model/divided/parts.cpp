@@ -1,0 +1,128 @@
+#include "model/divided/parts.hpp"
+
+#include "model/column_block.hpp"
+
+namespace arpdc {
+
+using Arguments = Calls::Arguments;
+
+TermParts::TermParts(TermPart part, Ranks& ranks, Team& team)
+    : own(std::move(part)),
+      variables(std::ssize(own.term->linear())),
+      calls(ranks),
+      team_(team),
+      singles_(Partition::even(variables, 1, {})) {
+  if (own.kind != TermPart::Kind::copy) {
+    const QuadraticModel model = own.term->quadratic_model().value_or(QuadraticModel{});
+    const bool rows = own.kind == TermPart::Kind::rows;
+    matrix.emplace((rows ? model.factor : model.quadratic)->block({}, team).matrix(),
+                   rows ? Order::by_rows : Order::by_columns, calls, team);
+    curvatures = own.term->curvature_bounds({singles_, false, team, {}});
+    ranks.sum_on_master(curvatures);
+    class_signs = ranks.gather(to_vector(own.term->class_signs()));
+  }
+  add_evaluations();
+  add_hessian_calls();
+  add_oracle_calls();
+}
+
+std::pair<Index, Index> TermParts::own_run(std::size_t size) const {
+  const auto count = static_cast<Index>(size);
+  if (own.kind != TermPart::Kind::copy) return {0, count};
+  const Ranks& ranks = calls.ranks();
+  const Index begin = count * ranks.rank() / ranks.size();
+  return {begin, count * (ranks.rank() + 1) / ranks.size() - begin};
+}
+
+void TermParts::add_evaluations() {
+  evaluate = calls.add([this](const Arguments& at) {
+    const std::unique_ptr<Oracle> oracle = own.term->oracle(Gradient::cached, singles_);
+    const VectorView x = at.values.first(variables);
+    oracle->reset(x, team_);
+    Vector answer(at.first.empty() ? 1 : 1 + variables);
+    answer[0] = oracle->value(x, team_);
+    if (!at.first.empty()) oracle->full_gradient(x, std::span(answer).subspan(1), team_);
+    return answer;
+  });
+  gradient_on = calls.add([this](const Arguments& at) {
+    Vector gradient(at.first.size());
+    const auto [begin, size] = own_run(gradient.size());
+    own.term->gradient_on(at.first.subspan(begin, size), at.values,
+                          std::span(gradient).subspan(begin, size), team_);
+    return gradient;
+  });
+  row_model = calls.add([this](const Arguments& at) {
+    const Index rows = matrix->rows();
+    Vector answer(3 * rows);
+    const auto part = [&](Index k) {
+      return matrix->own_rows(std::span(answer).subspan(k * rows, rows));
+    };
+    own.term->row_model(at.values, {part(0), part(1), part(2)}, team_);
+    return answer;
+  });
+}
+
+void TermParts::add_hessian_calls() {
+  new_hessian = calls.add([this](const Arguments& size) {
+    hessian.reset();
+    hessian = own.term->hessian(size.first[0]);
+    return own.kind == TermPart::Kind::copy ? Vector() : to_vector(hessian->diagonal());
+  });
+  block = calls.add([this](const Arguments& sides) {
+    Vector entries(sides.first.size() * sides.second.size());
+    hessian->block(sides.first, sides.second, entries, team_);
+    return entries;
+  });
+  watch = calls.add([this](const Arguments& rows) {
+    watched_.assign(rows.first.begin(), rows.first.end());
+    const auto [begin, size] = own_run(watched_.size());
+    if (size > 0) hessian->watch(Members(watched_).subspan(begin, size), team_);
+    return Vector();
+  });
+  add_product = calls.add([this](const Arguments& move) {
+    Vector product(watched_.size());
+    const auto [begin, size] = own_run(product.size());
+    if (size > 0)
+      hessian->add_product(move.first, move.values, std::span(product).subspan(begin, size), team_);
+    return product;
+  });
+  refine = calls.add(
+      [this](const Arguments& /*none*/) { return Vector{hessian->refine() ? 1.0 : 0.0}; });
+}
+
+void TermParts::follow(const Arguments& changes) {
+  for (std::size_t k = 0; k < changes.second.size(); ++k) {
+    x_[changes.second[k]] += changes.values[k];
+    oracle_->update({changes.second[k], 1}, &changes.values[k]);
+  }
+}
+
+void TermParts::add_oracle_calls() {
+  reset = calls.add([this](const Arguments& at) {
+    // Sweeps follow working sets, whose memory they can use.
+    hessian.reset();
+    if (!oracle_) oracle_ = own.term->batch_oracle();
+    x_ = to_vector(at.values);
+    oracle_->reset(x_, team_);
+    return Vector();
+  });
+  end_epoch = calls.add([this](const Arguments& changes) {
+    follow(changes);
+    oracle_->end_epoch(x_, team_);
+    return Vector();
+  });
+  batch = calls.add([this](const Arguments& next) {
+    follow(next);
+    const Index size = std::ssize(next.first);
+    Vector answer(size + BatchOracle::pairs(size));
+    oracle_->batch(next.first, std::span(answer).first(size), std::span(answer).subspan(size),
+                   team_);
+    return answer;
+  });
+  cached_value = calls.add([this](const Arguments& changes) {
+    follow(changes);
+    return Vector{oracle_->value(x_, team_)};
+  });
+}
+
+}  // namespace arpdc

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+
+#include "model/divided/matrix.hpp"
+#include "model/divided/term.hpp"
+
+namespace arpdc {
+
+/// All that the master can ask of the ranks about a divided f, and each rank's way of answering.
+class TermParts {
+ public:
+  TermParts(TermPart part, Ranks& ranks, Team& team);
+
+  const TermPart own;
+  const Index variables;
+  Calls calls;
+  /// M or Q. A copied term has none.
+  std::optional<DividedMatrix> matrix;
+  Vector curvatures;
+  Vector class_signs;
+
+  /// At x = `values`: f, and then its gradient if `first` is not empty.
+  Calls::Function evaluate;
+  /// For a copied term, the entries `first` of the gradient at x = `values`.
+  Calls::Function gradient_on;
+  /// The three parts of the RowModel at x = `values`, one after another.
+  Calls::Function row_model;
+
+  // The ranks hold one Hessian at a time. The arguments are those of its functions.
+  std::unique_ptr<Hessian> hessian;
+  Calls::Function new_hessian, block, watch, add_product, refine;
+
+  // And one BatchOracle, with a copy of x.
+  /// `values` is x.
+  Calls::Function reset, end_epoch;
+  /// The variables `second` have changed by `values`. Gives the gradients of `first`, and then
+  /// their curvatures.
+  Calls::Function batch;
+  /// After such changes, f as the oracle knows it.
+  Calls::Function cached_value;
+
+ private:
+  /// Where this rank's run of a list of `size` begins, if each has one. Otherwise it covers all.
+  std::pair<Index, Index> own_run(std::size_t size) const;
+  void add_evaluations();
+  void add_hessian_calls();
+  void add_oracle_calls();
+  void follow(const Calls::Arguments& changes);
+
+  Team& team_;
+  Partition singles_;
+  std::vector<Index> watched_;
+  std::unique_ptr<BatchOracle> oracle_;
+  Vector x_;
+};
+
+}  // namespace arpdc

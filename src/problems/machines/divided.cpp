@@ -1,0 +1,98 @@
+#include "problems/machines/divided.hpp"
+
+#include <set>
+
+#include "model/checks.hpp"
+#include "model/divided/term.hpp"
+#include "model/kernel_matrix.hpp"
+#include "problems/machines/memory.hpp"
+#include "problems/machines/training.hpp"
+#include "problems/machines/validation.hpp"
+#include "problems/shares.hpp"
+
+namespace arpdc {
+namespace {
+
+/// Many pairs of classes with fewer samples than this are sooner solved side by side on one node.
+constexpr Index least_divided_pair = 2000;
+
+/// Every rank calls this, with the same members. The master's linear terms and cache count.
+std::shared_ptr<const Smooth> open_kernel(SharedColumns samples, std::vector<Index> members,
+                                          Kernel kernel, Vector linear, double cache_bytes,
+                                          Ranks& ranks, Team& team) {
+  ranks.spread(linear);
+  cache_bytes = ranks.agreed(cache_bytes) / ranks.size();
+  TermPart part{TermPart::Kind::copy, make_kernel_term(std::move(samples), std::move(members),
+                                                       kernel, linear, cache_bytes, team)};
+  return divide_term(std::move(part), std::move(linear), ranks, team);
+}
+
+std::optional<std::string> reason_to_stay_on_master(const KernelMachine& whole) {
+  if (whole.kernel.type == KernelType::linear || whole.kernel.type == KernelType::precomputed)
+    return "its kernel has no rows to compute";
+  const Index classes = is_classifier(whole.type)
+                            ? std::ssize(std::set(whole.labels.begin(), whole.labels.end()))
+                            : 1;
+  if (classes > 2 && 2 * whole.samples.rows < least_divided_pair * classes)
+    return "each pair of classes is small";
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vector<Index> members,
+                                                 Kernel kernel, Vector linear, double cache_bytes,
+                                                 Session& session) {
+  Ranks& ranks = holders(session.options);
+  if (!ranks.many()) {
+    return make_kernel_term(std::move(samples), std::move(members), kernel, std::move(linear),
+                            cache_bytes, session.team);
+  }
+  ranks.spread(members);
+  return open_kernel(std::move(samples), std::move(members), kernel, std::move(linear), cache_bytes,
+                     ranks, session.team);
+}
+
+void serve_kernels(const SharedColumns& samples, Kernel kernel, Ranks& ranks, Team& team) {
+  std::vector<Index> members;
+  for (ranks.spread(members); !members.empty(); ranks.spread(members))
+    open_kernel(samples, members, kernel, {}, 0, ranks, team);
+}
+
+void dismiss_kernel_servers(Ranks& ranks) {
+  std::vector<Index> none;
+  ranks.spread(none);
+}
+
+KernelResult solve(const KernelMachine& machine, const Options& options) {
+  Ranks& ranks = holders(options);
+  if (!ranks.many()) return train_whole_machine(machine, options);
+  check_share(machine.samples, "the samples", ranks);
+  check_entries(machine.samples, "the samples");
+  const Index rows = machine.samples.rows;
+  if (machine.type != MachineType::one_class) check_vector(machine.labels, rows, "the labels");
+  check_weights(machine.sample_weights, rows, "the sample weights");
+
+  KernelMachine whole = machine;
+  const Matrix samples = gather_rows(machine.samples, ranks, true);
+  const Vector labels = ranks.gather_all(to_vector(machine.labels));
+  const Vector weights = gather_weights(machine.sample_weights, rows, ranks);
+  whole.samples = samples.view();
+  whole.labels = labels;
+  whole.sample_weights = weights;
+  // Each node has memory of its own for the cache.
+  if (!whole.cache_mb)
+    whole.cache_mb = available_memory() / 0x1p21 * ranks.size() / ranks.neighbours();
+
+  const std::optional<std::string> reason = reason_to_stay_on_master(whole);
+  if (!reason) return train_whole_machine(whole, options);
+  if (!ranks.is_master()) throw Dismissed{};
+  Options alone = options;
+  alone.ranks = nullptr;
+  whole.cache_mb = machine.cache_mb;
+  KernelResult result = train_whole_machine(whole, alone);
+  result.runs.front().notes.push_back("rank 0 trained the machine alone, since " + *reason);
+  return result;
+}
+
+}  // namespace arpdc

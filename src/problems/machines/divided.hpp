@@ -1,0 +1,21 @@
+#pragma once
+
+// A kernel machine on several ranks. Each has a copy of the samples. The master trains, and the
+// others compute their rows of each kernel that it asks for.
+
+#include "arpdc/kernel.hpp"
+#include "model/smooth.hpp"
+#include "solver/session.hpp"
+
+namespace arpdc {
+
+/// As make_kernel_term, but divided among the session's ranks, along with its cache.
+std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vector<Index> members,
+                                                 Kernel kernel, Vector linear, double cache_bytes,
+                                                 Session& session);
+
+/// For the other ranks: takes part in such terms until the master dismisses them.
+void serve_kernels(const SharedColumns& samples, Kernel kernel, Ranks& ranks, Team& team);
+void dismiss_kernel_servers(Ranks& ranks);
+
+}  // namespace arpdc
