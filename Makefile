@@ -2,6 +2,7 @@
 BUILD ?= build
 PYTHON ?= $(BUILD)/setup/python
 PREFIX ?= /usr/local
+MPI ?= 1
 JOBS ?= $(shell nproc | awk '{ print ($$1 > 8 ? 8 : $$1) }')
 
 setup = BUILD='$(BUILD)' PYTHON='$(PYTHON)' CMAKE_ARGS='$(CMAKE_ARGS)' tools/setup
@@ -20,10 +21,16 @@ build:
 plotting:
 	@$(setup) plotting
 
+.PHONY: mpi
+mpi:
+	@$(setup) core command mpi
+	$(configure) -DARPDC_BUILD_MPI=ON
+	$(compile)
+
 test:
 	@test -d '$(or $(DATA),.)' || { echo 'DATA=$(DATA) is not a folder.' >&2; exit 2; }
-	@$(setup) core command plotting test
-	$(configure) -DARPDC_BUILD_TESTS=ON -DARPDC_DATA_DIR='$(data)' -DARPDC_BUILD_PYTHON=ON \
+	@$(setup) core command plotting test $(if $(filter-out 0,$(MPI)),mpi)
+	$(configure) -DARPDC_BUILD_MPI=$(MPI) -DARPDC_BUILD_TESTS=ON -DARPDC_DATA_DIR='$(data)' -DARPDC_BUILD_PYTHON=ON \
 	  -DPython_EXECUTABLE="$$($(PYTHON) -c 'import sys; print(sys.executable)')"
 	$(compile)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error --progress

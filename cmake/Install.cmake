@@ -12,6 +12,13 @@ endif()
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/arpdc)
 install(EXPORT arpdcTargets NAMESPACE arpdc:: DESTINATION ${package_dir})
+if(TARGET arpdc_mpi)
+  install(TARGETS arpdc_mpi EXPORT arpdcMpiTargets)
+  install(EXPORT arpdcMpiTargets NAMESPACE arpdc:: DESTINATION ${package_dir})
+endif()
+if(TARGET arpdc_mpi_command)
+  install(TARGETS arpdc_mpi_command)
+endif()
 write_basic_package_version_file(arpdcConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/arpdcConfig.cmake ${PROJECT_BINARY_DIR}/arpdcConfigVersion.cmake
         DESTINATION ${package_dir})

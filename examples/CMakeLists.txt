@@ -8,3 +8,10 @@ foreach(example eigen_program own_terms)
     COMMAND ${CMAKE_COMMAND} -DSOURCE=${CMAKE_CURRENT_SOURCE_DIR}/${example}.cpp
             -DPAGE=${PROJECT_SOURCE_DIR}/docs/cpp.md -P ${CMAKE_CURRENT_SOURCE_DIR}/in_docs.cmake)
 endforeach()
+
+# The program of docs/mpi.md. tests/command/test_mpi.py launches it.
+if(TARGET arpdc_mpi)
+  add_executable(mpi_program mpi_program.cpp)
+  target_link_libraries(mpi_program PRIVATE arpdc::mpi)
+  target_compile_options(mpi_program PRIVATE -O0)
+endif()
