@@ -12,7 +12,7 @@ from pytest import approx
 
 KEYS = {
     str: "status message family method gradient",
-    int: "epochs threads blocks newton_steps dropped_gradients max_delay",
+    int: "epochs threads ranks blocks newton_steps dropped_gradients max_delay",
     float: "objective primal_residual dual_residual gap beta rho tolerance mean_delay read_seconds "
     "solve_seconds setup_seconds block_seconds check_seconds finish_seconds",
     bool: "simulated",

@@ -136,7 +136,8 @@ TEST(ManyThreads, ADenseProgramIsSweptInBatchesOrByWorkingSets) {
     const QuadraticProgram program{q.view(), linear, 0, false, a.view(), rhs, rhs, zeros};
     expect_on_all_threads(
         [&](const Options& options) { return std::vector{solve(program, options)}; },
-        {solve(program, by_sweeps)}, 1e-5, rows == 2 ? "plan: working sets" : "each batch of gradients");
+        {solve(program, by_sweeps)}, 1e-5,
+        rows == 2 ? "plan: working sets" : "each batch of gradients");
   }
 }
 
