@@ -6,6 +6,7 @@ import argparse
 import datetime
 import os
 import platform
+import shlex
 import sys
 import time
 from dataclasses import replace
@@ -17,6 +18,7 @@ from study import (
     families,
     projection,
     pursuit,
+    ranks,
     report,
     speedup,
     svm_curves,
@@ -42,6 +44,8 @@ def _parse() -> tuple[argparse.Namespace, Size]:
     parser.add_argument("--results", type=Path, default=Path("results"))
     parser.add_argument("--size", choices=SIZES, default="default")
     parser.add_argument("--threads", type=_count, nargs="+")
+    parser.add_argument("--ranks", type=_count, nargs="+", help="also sweep these MPI ranks")
+    parser.add_argument("--launcher", type=shlex.split, default=[], help="in place of mpirun")
     parser.add_argument("--data", type=Path, nargs="+", default=[], help="LIBSVM or HDF5 files")
     parser.add_argument("--problems", type=Path, nargs="+", default=[], help="stored problems")
     parser.add_argument("--repeats", type=_count)
@@ -81,7 +85,9 @@ def _run(options: argparse.Namespace, size: Size) -> None:
         print(f"[{time.monotonic() - start:4.0f} s] {step}", file=sys.stderr, flush=True)
 
     results: Path = options.results
-    runner = Runner(options.command, results)
+    runner = Runner(options.command, results, options.launcher)
+    if options.ranks:
+        runner.require_mpi()
     announce("SVM data")
     sets = svm_sets.load(runner, size, options.data)
     problems = [families.given(runner, path) for path in options.problems]
@@ -93,12 +99,16 @@ def _run(options: argparse.Namespace, size: Size) -> None:
 
     announce("Default preset")
     folder = results / ("speedup" if options.goal == "speedup" else "figures")
-    defaults = families.study(runner, problems or families.generated(runner, size), timed, folder)
+    problems = problems or families.generated(runner, size)
+    defaults = [families.study(runner, problems, timed, folder)]
+    if options.ranks:
+        announce("MPI ranks")
+        defaults.append(ranks.study(runner, problems, timed, options.ranks, folder))
 
     sections: list[Section] = []
     if options.goal == "speedup":
         page, title = results / "speedup.html", "arpdc: the core sweep"
-        sections += [defaults, speedup.study(timed, folder)]
+        sections += [*defaults, speedup.study(timed, folder)]
         report.write_markdown(results / "speedup.md", setup, sections)
     else:
         page, title = results / "report.html", "arpdc: the paper's experiments"
@@ -111,7 +121,7 @@ def _run(options: argparse.Namespace, size: Size) -> None:
         sections.append(speedup.study(timed, folder))
         announce("Simulated threads")
         sections.append(projection.study(simulators, timed, folder))
-        sections.append(defaults)
+        sections += defaults
     report.write_html(page, title, setup, sections)
 
     announce(f"Done: {len(runner.made)} files made, {len(runner.used - runner.made)} reused")

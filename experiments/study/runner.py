@@ -9,6 +9,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -21,6 +22,7 @@ from pathlib import Path
 import h5py
 
 from arpdc.runs import Run, load_run
+from study.launch import local_launcher, mpi_command
 
 _BINDING = {"OMP_PROC_BIND": "close", "OMP_PLACES": "cores"}
 _NO_TIME_LIMIT = 1e9
@@ -80,11 +82,13 @@ def exclusive(results: Path) -> Iterator[None]:
 class Runner:
     """A file's name holds a hash of all that made it, so whatever exists is done and current."""
 
-    def __init__(self, command: Path, results: Path) -> None:
+    def __init__(self, command: Path, results: Path, launcher: Sequence[str] = ()) -> None:
+        """`launcher` starts MPI ranks when given -n. By default they all run on this machine."""
         if not command.is_file():
             raise StudyError(f"{command}: no such command; `make build` makes it")
         self.command = command.resolve()
         self.digest = file_digest(command)
+        self.launcher = list(launcher or local_launcher())
         self.environment = _BINDING | dict(os.environ)
         self.binding = {
             name: value
@@ -109,6 +113,15 @@ class Runner:
         self.cores: int = min(self.machine["cores"], _physical_cores())
         self.folder /= _key(self.digest, self.machine["cpu"], self.cores, self.binding)
         self.folder.mkdir(exist_ok=True)
+
+    def require_mpi(self) -> str:
+        """The digest of arpdc-mpi, once it is known that it can be started."""
+        program = mpi_command(self.command)
+        if not program.is_file():
+            raise StudyError(f"{program}: no such command; `make mpi` makes it")
+        if not shutil.which(self.launcher[0]):
+            raise StudyError(f"{self.launcher[0]}: no such launcher; MPIRUN names another")
+        return file_digest(program)
 
     def file(self, name: str, recipe: object, write: Callable[[Path], None]) -> Path:
         """The file that `write` makes from `recipe`, written only if it is not there yet."""
@@ -143,8 +156,11 @@ class Runner:
         arguments = ["convert", str(source.absolute())]
         return self.file(name, file_digest(source), functools.partial(self._call, arguments))
 
-    def solve(self, problem: Path, **options: object) -> Run:
-        """Solves with options named as the flags are. True is a bare flag."""
+    def solve(self, problem: Path, ranks: int = 0, /, **options: object) -> Run:
+        """Solves with options named as the flags are, by arpdc-mpi if given `ranks`.
+
+        True is a bare flag.
+        """
         options = {"time_limit": _NO_TIME_LIMIT} | options
         flags = []
         for option, value in sorted(options.items()):
@@ -156,14 +172,22 @@ class Runner:
         # Pinned, the runs of `side_by_side` would all take the first core.
         untimed = not options.keys().isdisjoint({"simulate_costs", "simulate_delay", "ergodic"})
         environment = self.unpinned if untimed else None
+        recipe: list[object] = [problem.name, flags]
+        program = []
+        if ranks:
+            # So would the ranks.
+            environment = self.unpinned
+            program = [*self.launcher, "-n", str(ranks), str(mpi_command(self.command))]
+            name += f"-{ranks}ranks"
+            recipe += [self.launcher, self.require_mpi()]
 
         def write(path: Path) -> None:
             whole = path.with_suffix(".whole")
-            self._call(["solve", str(problem), *flags, "--quiet"], whole, environment)
+            self._call(["solve", str(problem), *flags, "--quiet"], whole, environment, program)
             _copy_without_weights(whole, path)
             whole.unlink()
 
-        return load_run(self.file(name, [problem.name, flags], write))
+        return load_run(self.file(name, recipe, write))
 
     def side_by_side(self, solve: Callable[[int], Run], settings: Sequence[int]) -> dict[int, Run]:
         """Solves at each setting, several at once. Only for runs whose time nothing uses."""
@@ -189,9 +213,10 @@ class Runner:
         arguments: Sequence[str],
         output: Path,
         environment: Mapping[str, str] | None = None,
+        program: Sequence[str] = (),
         output_flag: str = "-o",
     ) -> None:
-        line = [str(self.command), *arguments, output_flag, str(output)]
+        line = [*(program or [str(self.command)]), *arguments, output_flag, str(output)]
         output.unlink(missing_ok=True)
         done = subprocess.run(
             line,
