@@ -7,11 +7,11 @@ from pathlib import Path
 
 from . import arguments, model_peers, peers, report
 from .catalogue import Catalogue
-from .command import Arpdc, CommandError, execute
+from .command import Arpdc, CommandError, UnavailableError, execute
 from .instances import Instances
 from .markdown import hardware
 from .race import log
-from .rows import ROWS
+from .rows import GROUPS, ROWS
 from .session import Session
 from .store import Cache, save_text
 from .trials import Trials
@@ -31,6 +31,7 @@ def _parse() -> argparse.Namespace:
     add("--prepare", action="store_true", help="only make instances and find peers' tolerances")
     add("--small", action="store_true", help="try the harness on small generated problems")
     options = parser.parse_args()
+    options.only = [row for name in options.only for row in GROUPS.get(name, [name])]
     for name in options.only:
         if name not in (*ROWS, "none"):
             parser.error(f"there is no row {name}; the rows are {' '.join(ROWS)}")
@@ -83,7 +84,10 @@ def main() -> int:
     for name in (name for name in ROWS if name in options.only):
         start = time.perf_counter()
         try:
-            lines = list(ROWS[name](trials))
+            found = list(ROWS[name](trials))
+        except UnavailableError as error:
+            log(f"row {name} is left out: {error}")
+            continue
         except CommandError as error:
             # The other rows are still worth their time, but an older result must not stand in.
             log(f"row {name}: {error}")
@@ -92,7 +96,9 @@ def main() -> int:
                 (stored / f"{name}.json").unlink(missing_ok=True)
             continue
         if not options.prepare:
-            report.RowResult(name, lines, _conditions(options, arpdc)).save(stored)
+            lines = [each for each in found if not isinstance(each, str)]
+            text = [each for each in found if isinstance(each, str)]
+            report.RowResult(name, lines, _conditions(options, arpdc), text).save(stored)
         log(f"row {name} took {time.perf_counter() - start:.0f} s")
     if not options.prepare:
         results = report.load(stored, ROWS)

@@ -1,7 +1,7 @@
 """The tasks of the large rows: real data where the data folder has it, and else generated."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from study import synthetic
 from study.synthetic import Fields
 
 from . import files
-from .instances import Instances
+from .instances import SVM_SHAPES, Instances
 from .kernel_tasks import KernelTask, SearchTask
 from .problems import Svm
 from .race import log
@@ -73,18 +73,26 @@ class Catalogue:
         return self._stored(name, family, lambda: change(files.read_fields(source)))
 
     @cached_property
+    def tall(self) -> SvmTask:
+        rows = self._shrunk(1_000_000)
+        return SvmTask("tall", self._made("svm", synthetic.noisy_halves, rows, 28))
+
+    @cached_property
+    def tall_text(self) -> SvmTask:
+        sizes = map(self._shrunk, SVM_SHAPES["tall text"])
+        return SvmTask("tall text", self.instances.generated("svm", *sizes))
+
+    @cached_property
     def linear_svms(self) -> list[SvmTask]:
         title, digits = self._classes("parity", "kernel/mnist.scale")
         parity = self._derived(digits, "parity", "svm", lambda f: f | {"labels": f["labels"] % 2})
-        tall = self._made("svm", synthetic.noisy_halves, self._shrunk(1_000_000), 28)
-        sizes = self._shrunk(600_000), self._shrunk(47_236), self._shrunk(44_000_000)
         return [
             SvmTask(title, parity),
             SvmTask(*self._classes("digits", "kernel/mnist.scale"), cost=0.1),
             SvmTask(*self._classes("topics", "svm/news20")),
             SvmTask(*self._classes("usps", "kernel/usps")),
-            SvmTask("tall", tall),
-            SvmTask("tall text", self.instances.generated("svm", *sizes)),
+            self.tall,
+            self.tall_text,
         ]
 
     @cached_property
@@ -179,6 +187,12 @@ class Catalogue:
         folder = self.instances.data / "kernel"
         listed = [self._listed_kernel(folder, row) for row in files.read_optima(folder)]
         return listed or self._generated_kernels()
+
+    @cached_property
+    def rbf_a9a(self) -> KernelTask:
+        """Another kernel machine stands in where there is no a9a."""
+        task = next((task for task in self.kernels if task.name == "a9a"), self.kernels[-1])
+        return replace(task, name=f"RBF {task.name}", predicted=False)
 
     def search(self) -> SearchTask:
         title, path = self._classes("satimage", "kernel/satimage.scale")

@@ -32,11 +32,18 @@ class CommandError(Exception):
     """A program refused its input or crashed."""
 
 
+class UnavailableError(Exception):
+    """This machine lacks what a row needs, which is no fault of the build."""
+
+
 def execute(words: Words, good_codes: Sequence[int] = (0,)) -> str:
     """The standard output of a program."""
     line = [str(word) for word in words]
     try:
-        done = subprocess.run(line, capture_output=True, text=True, check=False)
+        # mpirun would otherwise read the terminal.
+        done = subprocess.run(
+            line, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False
+        )
     except OSError as error:
         raise CommandError(f"{line[0]}: {error.strerror}") from error
     if done.returncode not in good_codes:
@@ -52,16 +59,22 @@ def claim(summary: dict[str, Any]) -> str:
 @dataclass(frozen=True)
 class Arpdc:
     path: Path
+    # The words that go before the command, such as mpirun's, and those that end every line.
+    launcher: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+
+    def line(self, words: Words) -> Words:
+        return [*self.launcher, self.path, *words, *self.flags]
 
     def run(self, *words: object) -> str:
-        return execute([self.path, *words])
+        return execute(self.line(words))
 
     def version(self) -> str:
         return f"{self.run('--version').splitlines()[0]}, binary {digest(self.path)}"
 
     def summary(self, words: Words) -> dict[str, Any]:
         """The JSON of a solve, optimal or not."""
-        return dict(json.loads(execute([self.path, *words, "--json", "--quiet"], (0, 1))))
+        return dict(json.loads(execute(self.line([*words, "--json", "--quiet"]), (0, 1))))
 
     def measure(self, words: Words) -> tuple[Run, float]:
         """The run of a solve, optimal or not, and its peak resident memory in bytes."""
@@ -83,8 +96,8 @@ class Arpdc:
         return Answer(solution["x"], solution.get("multipliers"), status=status), summary
 
     def peak_bytes(self, words: Words, good_codes: Sequence[int] = (0,)) -> float:
-        """The peak resident memory of a solve, which by default must end optimal."""
-        line = [sys.executable, "-S", "-c", _MEASURE_MEMORY, self.path, *words]
+        """The peak resident memory of a solve's largest process. By default it must end optimal."""
+        line = [sys.executable, "-S", "-c", _MEASURE_MEMORY, *self.line(words)]
         return float(execute(line, good_codes).split()[-1])
 
     def read_mps(self, path: Path) -> QuadraticProgram:

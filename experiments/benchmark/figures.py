@@ -6,7 +6,12 @@ from .markdown import number, unit_of
 from .race import Series
 from .verdict import Line
 
-_OUTCOMES = {"inaccurate": "never accurate enough", "failed": "failed", "skipped": "not run"}
+_OUTCOMES = {
+    "inaccurate": "never accurate enough",
+    "memory": "out of memory",
+    "failed": "failed",
+    "skipped": "not run",
+}
 
 
 def figure(series: Series) -> str:

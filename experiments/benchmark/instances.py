@@ -22,6 +22,7 @@ SVM_SHAPES = {
     "reuters-tfidf": (19_043, 45_310, 1_570_000),
     "newsgroups-bigram": (18_846, 1_664_476, 7_720_000),
     "a9a": (32_561, 123, 451_592),
+    "tall text": (600_000, 47_236, 44_000_000),
 }
 SPARSE_PROGRAMS = ("CONT-050.QPS", "AUG3DCQP.QPS", "QSCFXM3.QPS")
 LINEAR_PROGRAMS = ("e226.mps", "share2b.mps")

@@ -42,7 +42,8 @@ class Series:
 
     The outcome is "ok"; "limit", where the one value is the time at which it was stopped,
     or at which it still had no accurate answer;
-    "inaccurate", where no tolerance was enough; "failed"; or "skipped".
+    "inaccurate", where no tolerance was enough; "memory", where that ran out; "failed"; or
+    "skipped".
     """
 
     name: str

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from . import sheets
@@ -18,6 +18,8 @@ class RowResult:
     lines: list[Line]
     # The command, the hardware and the versions. Rows measured apart may differ in them.
     conditions: dict[str, str]
+    # Blocks of Markdown, for what is no ratio. They follow the tables of problems.
+    text: list[str] = field(default_factory=list)
 
     def save(self, folder: Path) -> None:
         save_text(folder / f"{self.name}.json", json.dumps(asdict(self), indent=1))
@@ -29,12 +31,13 @@ def load(folder: Path, names: Iterable[str]) -> list[RowResult]:
         if (path := folder / f"{name}.json").exists():
             fields = json.loads(path.read_text(encoding="utf-8"))
             lines = [Line.from_json(line) for line in fields["lines"]]
-            results.append(RowResult(name, lines, fields["conditions"]))
+            results.append(RowResult(name, lines, fields["conditions"], fields.get("text", [])))
     return results
 
 
 def _summary_row(line: Line) -> list[str]:
     target = "none" if line.target is None else f"{line.target:g}×"
+    target = "only arpdc-mpi fits" if line.rival_cannot_fit else target
     ours = f"{line.ours.name}: {figure(line.ours)}" if line.growth else figure(line.ours)
     work = line.work[0].upper() + line.work[1:]
     rival = f"{line.rival().name}: {figure(line.rival())}"
@@ -85,6 +88,7 @@ def page(results: Sequence[RowResult], missing: Sequence[str] = ()) -> str:
             table(["Work", "arpdc", "Against", "Ratio", "Target", "Verdict"], speed),
         ]
     parts += sheets.sections(cells)
+    parts += [block for result in results for block in result.text]
     if growth := [_summary_row(line) for line in lines if line.growth]:
         header = ["Measure", "arpdc", "Against", "Ratio", "At most", "Verdict"]
         parts += ["## Growth", table(header, growth)]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from . import growth, job_rows, kernel_rows, lasso_rows, peers, thread_rows
+from . import growth, job_rows, kernel_rows, lasso_rows, mpi_counts, mpi_rows, peers, thread_rows
 from .command import CommandError
 from .instances import Instance
 from .race import Series, ladder
@@ -165,7 +165,7 @@ def _on_session(row: Callable[[Session], Iterator[Line]]) -> Callable[[Trials], 
 
 
 # Those that share arpdc's runs. A row that alternates 1 and 2 threads comes before their users.
-_TRIALS: dict[str, Callable[[Trials], Iterator[Line]]] = {
+_TRIALS: dict[str, Callable[[Trials], Iterator[Line | str]]] = {
     "threads": thread_rows.threads,
     "release": thread_rows.release,
     "liblinear": thread_rows.liblinear,
@@ -184,5 +184,12 @@ _TRIALS: dict[str, Callable[[Trials], Iterator[Line]]] = {
     "search": job_rows.search,
     "frontier": job_rows.frontier,
     "warm-start": job_rows.warm_start,
+    "mpi-speed": mpi_rows.speed,
+    "mpi-process": mpi_rows.process,
+    "mpi-memory": mpi_rows.memory,
+    "mpi-latency": mpi_rows.latency,
+    "mpi-counts": mpi_counts.counts,
 }
 ROWS = {name: _on_session(row) for name, row in _RACES.items()} | _TRIALS
+# Names that stand for several rows.
+GROUPS = {"mpi": ("mpi-speed", "mpi-process", "mpi-memory", "mpi-latency")}

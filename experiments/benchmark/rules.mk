@@ -14,7 +14,7 @@ RELEASE ?= $(built_release)
 EXTENSION ?= $(BUILD)/python
 CHART ?= $(RESULTS)/benchmark/speed.png
 
-.PHONY: benchmark chart suite
+.PHONY: benchmark chart suite mpi-if-possible
 
 $(peers)/installed: experiments/benchmark/requirements.txt
 	@$(setup) benchmark
@@ -31,7 +31,14 @@ $(built_release):
 	-git archive 3008b1c | tar -x -C $(BUILD)/release-1.0 && \
 	  MAKEFLAGS= $(MAKE) -C $(BUILD)/release-1.0 build BUILD=build PYTHON=build/setup/python
 
-benchmark: build $(peers)/installed $(if $(filter release,$(or $(ONLY),release)),$(RELEASE))
+# Without MPI the other rows still run, so the build is put back as it was.
+mpi-if-possible:
+	@$(setup) benchmark && $(MAKE) --no-print-directory mpi || { \
+	  echo 'arpdc-mpi could not be built, so its rows are left out.' >&2; \
+	  rm -f $(BUILD)/arpdc-mpi; $(configure) -DARPDC_BUILD_MPI=OFF; }
+
+benchmark: build $(peers)/installed $(if $(filter release,$(or $(ONLY),release)),$(RELEASE)) \
+  $(if $(findstring mpi,$(or $(ONLY),mpi)),$(if $(builds_command),mpi-if-possible))
 	$(peers_python) -m benchmark $(peers_options) \
 	  --release '$(RELEASE)' --extension '$(EXTENSION)' $(if $(LONGEST),--longest '$(LONGEST)') \
 	  $(if $(REPEATS),--repeats '$(REPEATS)') $(if $(PREPARE),--prepare) $(if $(SMALL),--small)

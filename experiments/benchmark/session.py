@@ -133,10 +133,18 @@ class Session:
 
         return run
 
-    def our_process(self, instance: Instance) -> Contender:
+    def our_process(
+        self,
+        instance: Instance,
+        arpdc: Arpdc | None = None,
+        threads: int = peers.THREADS,
+        copy: Path | None = None,
+    ) -> Contender:
+        """`copy` is the instance in another format, to be read in its place."""
+
         def words(tolerance: float, model: Path) -> Words:
-            flags = ["--threads", peers.THREADS, "--tol", tolerance, "--quiet", "--model", model]
-            return [self.arpdc.path, "svm", instance.path, *flags]
+            flags = ["--threads", threads, "--tol", tolerance, "--quiet", "--model", model]
+            return (arpdc or self.arpdc).line(["svm", copy or instance.path, *flags])
 
         tolerances = ladder(SVM_ACCURACY, SVM_ACCURACY / 1000)
         return Contender(

@@ -101,7 +101,7 @@ def sections(lines: Sequence[Line]) -> list[str]:
     parts = [
         "## Targets",
         "Each line sums up a column of the tables that follow. A cell there holds two medians and "
-        "their ratio, and is bold if it misses its target. arpdc has 2 threads unless the column "
+        "their ratio, and is bold if it misses its target. arpdc has 2 threads unless the table "
         "says otherwise. A time after > is one at which a peer was stopped, or was still not "
         "accurate.",
         table(

@@ -59,7 +59,7 @@ class Trials:
             return [Series(contender.name) for contender in contenders]
         return race(contenders, repeats or self.session.repeats, self.session.cache)
 
-    def _contender(self, task: Task, threads: Threads, arpdc: Arpdc, limit: float) -> Contender:
+    def contender(self, task: Task, threads: Threads, arpdc: Arpdc, limit: float) -> Contender:
         def run(tolerance: float) -> Attempt:
             limits = ["--tol", tolerance, "--time-limit", limit]
             done, peak = arpdc.measure([*task.words(), *threads.flags(), *limits])
@@ -88,7 +88,7 @@ class Trials:
         timed = [each for each in missing if not each.simulated and each.count <= THREADS]
         for group, repeats in (timed, None), ([e for e in missing if e not in timed], 1):
             if group:
-                contenders = [self._contender(task, each, arpdc, self.own_limit) for each in group]
+                contenders = [self.contender(task, each, arpdc, self.own_limit) for each in group]
                 measured = self.race(task.name, contenders, repeats)
                 self._series.update(zip(((task, each) for each in group), measured, strict=True))
         return [self._series[task, each] for each in settings]
@@ -106,7 +106,7 @@ class Trials:
 
     def earlier_release(self, task: Task, path: Path, multiple: float) -> Series:
         limit = self.limit(self.ours(task, ALL)[0], multiple)
-        contender = self._contender(task, ALL, Arpdc(path), limit)
+        contender = self.contender(task, ALL, Arpdc(path), limit)
         return self.race(task.name, [replace(contender, name="release 1.0")], 1)[0]
 
     def rivals(

@@ -29,6 +29,7 @@ class Line:
     column: str = ""
     mean_target: float | None = None  # For the geometric mean of the column's ratios.
     within: float | None = None  # In place of a target: how far from 1 the ratio may be.
+    rival_cannot_fit: bool = False  # In place of a target: only the rival runs out of memory.
 
     @staticmethod
     def from_json(fields: dict[str, Any]) -> "Line":
@@ -56,6 +57,9 @@ class Line:
 
     def verdict(self) -> str:
         least, most = self.ratio_range()
+        if self.rival_cannot_fit:
+            shown = self.ours.outcome == "ok" and self.rival().outcome == "memory"
+            return "met" if shown else "missed"
         if self.within is not None:
             known = least == most
             return "met" if known and abs(least - 1) <= self.within else "missed"
