@@ -90,7 +90,7 @@ class Model:
         nodes = 2
         while self.seconds(nodes, link) >= LEAST_GAIN * self.seconds(2 * nodes, link):
             nodes *= 2
-        return nodes
+        return nodes if self.seconds(nodes, link) < self.seconds(1, link) else 1
 
 
 def count(task: Task, arpdc: Arpdc, limit: float) -> Counts | None:
@@ -136,7 +136,7 @@ def projection(model: Model, features: int) -> Iterator[str]:
         "work that rank 0 does alone are left out."
     )
     rows = [
-        [f"{nodes:,}", f"{model.epochs(nodes):.0f}"]
+        [f"{nodes:,}", f"{model.epochs(nodes):,.0f}"]
         + [duration(model.seconds(nodes, link)) for link in LINKS]
         for nodes in NODES
     ]

@@ -87,7 +87,7 @@ def test_the_projection_follows_its_stated_model(tmp_path):
     assert model.seconds(1, link) == approx(500)
     assert model.seconds(64, link) == approx(800 * (10 / 64 + 10 * 12 * 2e-4))
     assert model.most_useful_nodes(link) == 64
-    assert replace(model, power=0.9).most_useful_nodes(link) == 2
+    assert replace(model, power=0.9).most_useful_nodes(link) == 1
 
     report.RowResult("row", [], {}, list(mpi_counts.projection(model, 100))).save(tmp_path)
     page = report.page(report.load(tmp_path, ["row"]))
