@@ -8,8 +8,9 @@ namespace arpdc {
 namespace {
 
 constexpr std::uint32_t folded = 0xffffffff;
-/// Rows are ranked by the bit width of their entry count, which is order enough for the cache.
-constexpr int ranks = 33;
+/// Rows are put in tiers by the bit width of their entry count, which is order enough for the
+/// cache.
+constexpr int tiers = 33;
 /// Below this many entries for each column, a slice costs more in messages than it saves.
 constexpr Index least_slice_entries = 60;
 /// Fewer are enough if the matrix is so large that each column is a wait for memory.
@@ -53,41 +54,41 @@ Buffer<std::uint32_t> count_entries(const Columns& matrix, Team& team) {
   return counts;
 }
 
-struct Rank {
+struct Tier {
   Index rows = 0;
   Index entries = 0;
 };
-using Ranks = std::array<Rank, ranks>;
+using Tiers = std::array<Tier, tiers>;
 
-/// Replaces each row's count by its new number, and returns the totals of each rank.
-Ranks renumber(Buffer<std::uint32_t>& counts, Team& team) {
+/// Replaces each row's count by its new number, and returns the totals of each tier.
+Tiers renumber(Buffer<std::uint32_t>& counts, Team& team) {
   const Index rows = std::ssize(counts);
   const Index parts = team.parts_for(4.0 * static_cast<double>(rows), 1);
-  std::vector<Ranks> found(parts);
+  std::vector<Tiers> found(parts);
   const auto each_row = [&](auto visit) {
     team.for_each(parts, [&](Index part) {
-      Ranks local = found[part];
+      Tiers local = found[part];
       for (Index row = rows * part / parts; row < rows * (part + 1) / parts; ++row) {
         visit(local[std::bit_width(counts[row])], counts[row]);
       }
       found[part] = local;
     });
   };
-  each_row([](Rank& rank, std::uint32_t count) {
-    ++rank.rows;
-    rank.entries += count;
+  each_row([](Tier& tier, std::uint32_t count) {
+    ++tier.rows;
+    tier.entries += count;
   });
-  Ranks totals{};
+  Tiers totals{};
   Index next = 0;
-  for (int rank = ranks - 1; rank > 1; --rank) {
-    for (Ranks& part : found) {
-      totals[rank].rows += part[rank].rows;
-      totals[rank].entries += part[rank].entries;
-      next += std::exchange(part[rank].rows, next);
+  for (int tier = tiers - 1; tier > 1; --tier) {
+    for (Tiers& part : found) {
+      totals[tier].rows += part[tier].rows;
+      totals[tier].entries += part[tier].entries;
+      next += std::exchange(part[tier].rows, next);
     }
   }
-  each_row([](Rank& rank, std::uint32_t& count) {
-    const auto number = static_cast<std::uint32_t>(rank.rows++);
+  each_row([](Tier& tier, std::uint32_t& count) {
+    const auto number = static_cast<std::uint32_t>(tier.rows++);
     count = count > 1 ? number : folded;
   });
   return totals;
@@ -99,7 +100,7 @@ Index whole_lanes(Index rows) {
 
 /// Slice 0, the master's, has the fullest rows: they couple the columns most, so they must not be
 /// stale.
-std::vector<Index> cut_slices(const Ranks& totals, Index columns, int most_slices) {
+std::vector<Index> cut_slices(const Tiers& totals, Index columns, int most_slices) {
   // Costs in units of an entry whose row is in the core's own cache, as the first 400 kB are. The
   // master also pays for each step.
   const double step_cost = 100 * static_cast<double>(columns);
@@ -107,10 +108,10 @@ std::vector<Index> cut_slices(const Ranks& totals, Index columns, int most_slice
   double total = step_cost;
   Index rows = 0;
   Index entries = 0;
-  for (int rank = ranks - 1; rank > 1; --rank) {
-    total += static_cast<double>(totals[rank].entries) * entry_cost(rows);
-    rows += totals[rank].rows;
-    entries += totals[rank].entries;
+  for (int tier = tiers - 1; tier > 1; --tier) {
+    total += static_cast<double>(totals[tier].entries) * entry_cost(rows);
+    rows += totals[tier].rows;
+    entries += totals[tier].entries;
   }
   const Index least =
       entries > most_cached_entries ? least_slice_entries_from_memory : least_slice_entries;
@@ -124,15 +125,15 @@ std::vector<Index> cut_slices(const Ranks& totals, Index columns, int most_slice
   share = (total - share) / static_cast<double>(std::max<Index>(1, slices - 1));
   double passed = step_cost;
   Index row = 0;
-  for (int rank = ranks - 1; rank > 1; --rank) {
-    const double cost = static_cast<double>(totals[rank].entries) * entry_cost(row);
+  for (int tier = tiers - 1; tier > 1; --tier) {
+    const double cost = static_cast<double>(totals[tier].entries) * entry_cost(row);
     for (; std::ssize(starts) < slices && passed + cost > target; target += share) {
       const auto within =
-          static_cast<Index>((target - passed) / cost * static_cast<double>(totals[rank].rows));
+          static_cast<Index>((target - passed) / cost * static_cast<double>(totals[tier].rows));
       starts.push_back(whole_lanes(row + within));
     }
     passed += cost;
-    row += totals[rank].rows;
+    row += totals[tier].rows;
   }
   starts.push_back(whole_lanes(rows));
   return starts;

@@ -116,7 +116,8 @@ std::optional<bool> definite(const Columns& matrix, VectorView diagonal, double 
   const Index size = matrix.count();
   // No matrix with this many entries factors in fewer operations.
   const auto entries = static_cast<double>(matrix.entries());
-  if (entries * entries / (4.0 * static_cast<double>(size)) > most_operations || entries > 2e6) {
+  if (entries * entries / (4.0 * static_cast<double>(size)) > most_operations ||
+      matrix.entries() > most_factored_entries) {
     return std::nullopt;
   }
   const auto pivot = [&](Index j) { return diagonal[j] > 0 ? (1 + shift) * diagonal[j] : 1; };
@@ -140,6 +141,11 @@ std::optional<bool> definite(const Columns& matrix, VectorView diagonal, double 
 
 }  // namespace
 
+std::string too_large_to_factor(std::string_view name) {
+  return fmt::format("the convexity of {} was assumed, not checked: it is too large to factor",
+                     name);
+}
+
 Vector diagonal_of(const Columns& matrix) {
   Vector diagonal(matrix.count());
   for (Index j = 0; j < matrix.count(); ++j) diagonal[j] = matrix[j].at(j);
@@ -162,10 +168,7 @@ std::optional<std::string> check_convex(const Columns& matrix, VectorView diagon
   PairCheck(matrix, diagonal, raised, name).run(team);
   if (diagonally_dominant(matrix, diagonal)) return std::nullopt;
   const std::optional<bool> convex = definite(matrix, diagonal, singular_allowance);
-  if (!convex) {
-    return fmt::format("the convexity of {} was assumed, not checked: it is too large to factor",
-                       name);
-  }
+  if (!convex) return too_large_to_factor(name);
   if (*convex) return std::nullopt;
   if (rounded && definite(matrix, raised, singular_allowance).value_or(false)) {
     return fmt::format(

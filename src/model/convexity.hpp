@@ -12,6 +12,11 @@ namespace arpdc {
 constexpr double rounding_allowance = 1e-4;
 /// Relative to the diagonal too: what forming a symmetric matrix by different sums can leave.
 constexpr double symmetry_tolerance = 1e-9;
+/// A matrix with more entries is never factored to test its convexity.
+constexpr Index most_factored_entries = 2'000'000;
+
+/// The note for such a matrix.
+std::string too_large_to_factor(std::string_view name);
 
 Vector diagonal_of(const Columns& matrix);
 /// Throws InputError, using `name`, for a negative entry.

@@ -26,7 +26,7 @@ std::unique_ptr<Oracle> first_oracle(const Model& model, const Plan& plan, Team&
   if (plan.scheduling == Scheduling::merged) {
     const Operator& samples = *smooth.quadratic_model().value_or(QuadraticModel{}).factor;
     return std::make_unique<MergedOracle>(samples.block({}, team).matrix(), smooth.linear(),
-                                          *model.owners, team);
+                                          plan.width, *model.owners);
   }
   if (plan.single_precision) return smooth.sliced_oracle();
   if (plan.batch_oracle) return smooth.batch_oracle();
@@ -116,7 +116,7 @@ bool Engine::run_epoch(Recorder& recorder) {
   position_ = plan_.with_replacement ? position_ - count : 0;
   work_ += model_.owners->total(order_.work());
   ++epoch_;
-  iterate_.settle();
+  iterate_.row_state().settle();
   stepper_.oracle->end_epoch(iterate_.x(), session_.team);
   if (model_.owners->any(iterate_.steps() >= next_refresh_)) refresh();
   if (plan_.shrinking) order_.reschedule(iterate_, session_.team);

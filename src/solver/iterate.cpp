@@ -12,9 +12,8 @@ Iterate::Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool 
       matrix_(*rows_.matrix),
       terms_(std::move(terms)),
       variables_(model.variables()),
-      residual_(model.rows()),
-      shifted_(model.rows()),
-      timed_changes_(ergodic ? model.variables() : 0) {
+      timed_changes_(ergodic ? model.variables() : 0),
+      own_{Vector(model.rows()), Vector(model.rows())} {
   // Steps visit x at random, which small pages make slow.
   x_.reserve(model.variables());
   prefer_huge_pages(x_.data(), x_.capacity() * sizeof(double));
@@ -22,11 +21,6 @@ Iterate::Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool 
   for (Index j = 0; j < model.variables(); ++j) {
     variables_[j].piece = regularizer_.pieces[j];
   }
-}
-
-void Iterate::settle() {
-  kernels().add(std::ssize(residual_), residual_.data(), -dual_step_ * pending_, shifted_.data());
-  pending_ = 0;
 }
 
 void Iterate::set_penalty(double penalty) {
@@ -47,17 +41,18 @@ void Iterate::set_penalty(double penalty) {
 }
 
 double Iterate::dual_move() const {
-  if (residual_.empty()) return 0;
+  if (own_.residual.empty()) return 0;
   // The penalty's share of a typical weight says how much of a slope's change becomes a move.
   const double share =
       penalty_ * total_coupling_ / (total_curvature_ + penalty_ * total_coupling_ + 1e-300);
-  return share * penalty_ * dot(residual_, residual_) / static_cast<double>(residual_.size());
+  return share * penalty_ * dot(own_.residual, own_.residual) /
+         static_cast<double>(own_.residual.size());
 }
 
 void Iterate::set_dual_step(double dual_step) {
-  if (dual_step == dual_step_) return;
-  settle();
-  dual_step_ = dual_step;
+  if (dual_step == own_.dual_step) return;
+  own_.settle();
+  own_.dual_step = dual_step;
 }
 
 void Iterate::remember_slopes(VectorView slopes) {
@@ -68,68 +63,69 @@ void Iterate::read(Point& point) const {
   point.x = x_;
   point.image_multipliers.clear();
   for (std::size_t j = 0; j < x_.size(); ++j) point.slopes[j] = variables_[j].slope;
-  for (std::size_t i = 0; i < residual_.size(); ++i) {
-    point.multipliers[i] = (shifted_[i] - dual_step_ * pending_ * residual_[i]) * rows_.scales[i];
-    point.residual[i] = residual_[i] / rows_.scales[i];
+  for (std::size_t i = 0; i < own_.residual.size(); ++i) {
+    point.multipliers[i] =
+        (own_.shifted[i] - own_.dual_step * own_.pending * own_.residual[i]) * rows_.scales[i];
+    point.residual[i] = own_.residual[i] / rows_.scales[i];
   }
 }
 
 void Iterate::write(const Point& point, Team& team) {
   x_ = point.x;
-  pending_ = 0;
-  for (std::size_t i = 0; i < shifted_.size(); ++i) {
-    shifted_[i] = point.multipliers[i] / rows_.scales[i];
+  own_.pending = 0;
+  for (std::size_t i = 0; i < own_.shifted.size(); ++i) {
+    own_.shifted[i] = point.multipliers[i] / rows_.scales[i];
   }
   refresh(team);
 }
 
 void Iterate::refresh(Team& team) {
-  settle();
-  matrix_.multiply(x_, residual_, team);
-  for (std::size_t i = 0; i < residual_.size(); ++i) residual_[i] -= rows_.rhs[i];
+  own_.settle();
+  matrix_.multiply(x_, own_.residual, team);
+  for (std::size_t i = 0; i < own_.residual.size(); ++i) own_.residual[i] -= rows_.rhs[i];
 }
 
 double Iterate::residual_norm() const {
   double total = 0;
-  for (std::size_t i = 0; i < residual_.size(); ++i)
-    total += square(residual_[i] / rows_.scales[i]);
+  for (std::size_t i = 0; i < own_.residual.size(); ++i)
+    total += square(own_.residual[i] / rows_.scales[i]);
   return std::sqrt(total);
 }
 
 void Iterate::ergodic_point(Index blocks, std::span<double> average) const {
   // After T steps, x^1 + ... + x^(T-1) = (T - 1) x^T - timed_changes.
-  const auto weight = static_cast<double>(std::max<Index>(1, blocks + steps_ - 1));
+  const auto weight = static_cast<double>(std::max<Index>(1, blocks + own_.steps - 1));
   for (std::size_t j = 0; j < x_.size(); ++j) average[j] = x_[j] - timed_changes_[j] / weight;
 }
 
 void Iterate::save(State& state) const {
   state["x"] = x_;
-  state["residual"] = residual_;
-  state["shifted_multipliers"] = shifted_;
+  state["residual"] = own_.residual;
+  state["shifted_multipliers"] = own_.shifted;
   state["row_scales"] = rows_.scales;
   state["timed_changes"] = timed_changes_;
-  state["step_scalars"] = {penalty_, dual_step_, pending_, static_cast<double>(steps_)};
+  state["step_scalars"] = {penalty_, own_.dual_step, own_.pending, static_cast<double>(own_.steps)};
 }
 
 void Iterate::restore(const State& state) {
   restore_array(state, "x", x_);
-  restore_array(state, "residual", residual_);
-  restore_array(state, "shifted_multipliers", shifted_);
+  restore_array(state, "residual", own_.residual);
+  restore_array(state, "shifted_multipliers", own_.shifted);
   if (!timed_changes_.empty()) restore_array(state, "timed_changes", timed_changes_);
-  Vector scales(residual_.size());
+  Vector scales(own_.residual.size());
   restore_array(state, "row_scales", scales);
   for (std::size_t i = 0; i < scales.size(); ++i) {
     require_option(scales[i] > 0, "resume", "the checkpoint's row_scales are damaged");
-    residual_[i] *= rows_.scales[i] / scales[i];
-    shifted_[i] *= scales[i] / rows_.scales[i];
+    own_.residual[i] *= rows_.scales[i] / scales[i];
+    own_.shifted[i] *= scales[i] / rows_.scales[i];
   }
   std::array<double, 4> scalars{};
   restore_array(state, "step_scalars", scalars);
   require_option(scalars[0] > 0, "resume", "the checkpoint's step_scalars are damaged");
   set_penalty(scalars[0]);
-  dual_step_ = scalars[1];
-  pending_ = scalars[2];
-  steps_ = restore_count(scalars[3]);
+  own_.dual_step = scalars[1];
+  own_.pending = scalars[2];
+  own_.steps = restore_count(scalars[3]);
 }
 
 }  // namespace arpdc

@@ -24,28 +24,50 @@ class Iterate {
     double root_step = 0;
   };
 
+  /// What a step changes beside x. Lanes that step at once each have their own.
+  struct RowState {
+    Vector residual;
+    Vector shifted;
+    double dual_step = 0;
+    double pending = 0;
+    Index steps = 0;
+
+    void advance() {
+      ++pending;
+      ++steps;
+    }
+    /// Removes the shift from the multipliers, before it grows large enough to cost digits.
+    void settle() {
+      kernels().add(std::ssize(residual), residual.data(), -dual_step * pending, shifted.data());
+      pending = 0;
+    }
+  };
+
   Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool ergodic);
 
   /// One iteration of the paper on one block, given f's gradient there. Writes how x changed, and
   /// returns whether it did.
   [[gnu::always_inline]] bool step(Block block, const double* gradient, double* change) {
-    const bool moved = propose(block, gradient, change, [](double own_step) { return own_step; });
-    if (moved) commit(block, change);
-    advance();
+    const bool moved =
+        propose(own_, block, gradient, change, [](double own_step) { return own_step; });
+    if (moved) commit(own_, block, change);
+    own_.advance();
     return moved;
   }
 
-  // The three parts of a step. An iteration on several blocks proposes all, then commits all.
+  // The parts of a step, before RowState::advance. An iteration on several blocks proposes all,
+  // then commits all.
 
   /// Moves the block of x; `step_of` maps a variable's own step length to the one to take.
   template <class StepOf>
-  [[gnu::always_inline]] bool propose(Block block, const double* gradient, double* change,
-                                      StepOf step_of) {
-    const double shift = -(dual_step_ * pending_ + penalty_);
+  [[gnu::always_inline]] bool propose(const RowState& rows, Block block, const double* gradient,
+                                      double* change, StepOf step_of) {
+    const double shift = -(rows.dual_step * rows.pending + penalty_);
     for (Index k = 0; k < block.size; ++k) {
       const Index j = block.begin + k;
       Variable& variable = variables_[j];
-      variable.slope = gradient[k] - matrix_[j].dot_sum(shifted_.data(), shift, residual_.data());
+      variable.slope =
+          gradient[k] - matrix_[j].dot_sum(rows.shifted.data(), shift, rows.residual.data());
       change[k] = variable.piece.stepped(x_[j], variable.slope, step_of(variable.step));
     }
     if (!regularizer_.groups.empty()) {
@@ -66,19 +88,14 @@ class Iterate {
     return moved;
   }
 
-  [[gnu::always_inline]] void commit(Block block, const double* change) {
+  [[gnu::always_inline]] void commit(RowState& rows, Block block, const double* change) {
     for (Index k = 0; k < block.size; ++k) {
       if (change[k] == 0) continue;
       const Index j = block.begin + k;
-      matrix_[j].add_twice(change[k], residual_.data(), dual_step_ * pending_ * change[k],
-                           shifted_.data());
-      if (!timed_changes_.empty()) timed_changes_[j] += static_cast<double>(steps_) * change[k];
+      matrix_[j].add_twice(change[k], rows.residual.data(),
+                           rows.dual_step * rows.pending * change[k], rows.shifted.data());
+      if (!timed_changes_.empty()) timed_changes_[j] += static_cast<double>(rows.steps) * change[k];
     }
-  }
-
-  void advance() {
-    ++pending_;
-    ++steps_;
   }
 
   void prefetch(Upcoming next) const {
@@ -91,27 +108,16 @@ class Iterate {
   const Variable& variable(Index j) const { return variables_[j]; }
   const StepRuleTerms& terms() const { return terms_; }
   const ScaledRows& rows() const { return rows_; }
-  Index steps() const { return steps_; }
+  Index steps() const { return own_.steps; }
   double penalty() const { return penalty_; }
-  double dual_step() const { return dual_step_; }
+  double dual_step() const { return own_.dual_step; }
   /// How far an epoch's change of the multipliers moves a typical variable, squared in the metric
   /// P.
   double dual_move() const;
 
-  /// Removes the shift from the stored multipliers, before it grows large enough to cost digits.
-  void settle();
+  RowState& row_state() { return own_; }
   void set_penalty(double penalty);
   void set_dual_step(double dual_step);
-  /// Lets `revise` change the residual and the multipliers of the scaled rows, given as one span.
-  template <class Revise>
-  void revise_rows(const Revise& revise) {
-    settle();
-    Vector both = residual_;
-    both.insert(both.end(), shifted_.begin(), shifted_.end());
-    revise(both);
-    std::copy_n(both.begin(), residual_.size(), residual_.begin());
-    std::copy(both.begin() + std::ssize(residual_), both.end(), shifted_.begin());
-  }
   void remember_slopes(VectorView slopes);
 
   /// Copies out x, the multipliers, the running residual and the remembered slopes.
@@ -136,15 +142,11 @@ class Iterate {
   double total_coupling_ = sum(terms_.coupling);
   Buffer<Variable> variables_;
   Vector x_;
-  Vector residual_;
-  Vector shifted_;
   /// The sum over steps k of k times the change. The ergodic point follows from it and x.
   Vector timed_changes_;
+  double penalty_ = 0;
   // Written at every step, so kept off the cache lines that workers read.
-  alignas(128) double penalty_ = 0;
-  double dual_step_ = 0;
-  double pending_ = 0;
-  Index steps_ = 0;
+  alignas(128) RowState own_;
 };
 
 }  // namespace arpdc

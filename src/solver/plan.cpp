@@ -2,6 +2,7 @@
 
 #include "model/checks.hpp"
 #include "model/gram.hpp"
+#include "model/merged_oracle.hpp"
 #include "solver/working_sets/subproblem.hpp"
 
 namespace arpdc {
@@ -238,6 +239,8 @@ void Plan::choose_scheduling(const Model& model, const Session& session) {
   if (model.owners->many()) {
     method = Method::async;
     scheduling = Scheduling::merged;
+    width =
+        MergedOracle::useful_lanes(*model.smooth->quadratic_model()->factor, session.team.share());
     reason_ = "each rank steps on its own samples between merges";
     return;
   }

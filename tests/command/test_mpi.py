@@ -81,7 +81,7 @@ def assert_divided(result, ranks):
     [
         ("svm three.txt", 1),
         ("svm three.txt", 8),
-        ("svm two.txt --kernel rbf", 3),
+        ("svm three.txt --kernel rbf --probability", 3),
         ("lasso table.csv --response y --path 5 --zero-sum", 2),
         ("lasso flags.csv --response y --loss logistic --alpha 0.01", 3),
         ("bp A.csv b.csv", 3),

@@ -48,7 +48,7 @@ void cut_down(QuadraticProgram& problem, MatrixView share, Block /*rows*/) {
 /// The master's result. An InputError must reach every rank, and is then thrown here.
 template <class Problem>
 auto solve_divided(int size, const Problem& whole, MatrixView matrix, Options options = {}) {
-  options.threads = 1;
+  options.threads = options.threads.value_or(1);
   decltype(solve(whole, options)) result;
   std::vector<std::string> errors(size);
   const std::size_t unread = on_ranks(size, [&](Ranks& ranks) {
@@ -212,20 +212,36 @@ TEST_P(Shares, ADenseProgramReachesItsKnownOptimum) {
 }
 
 TEST_P(Shares, BadDataInOneShareIsRefusedOnEveryRank) {
-  KnownProgram known(3, 30, 2, 40);
-  const auto attempt = [&] { solve_divided(GetParam(), known.program(), known.quadratic.view()); };
-  known.quadratic.at(29, 1) += 1e-5;
-  EXPECT_THAT(attempt, refuses("not symmetric: row 1 and column 1"));
-  known.quadratic.at(29, 1) = known.quadratic.at(1, 29) = 1000;
-  EXPECT_THAT(attempt, refuses("not convex"));
-  known.quadratic.at(29, 2) = std::nan("");
-  EXPECT_THAT(attempt, refuses("nan"));
-  EXPECT_THAT(
-      [&] {
-        solve_divided(GetParam(), known.program(), known.quadratic.view(),
-                      {.preset = Preset::paper});
-      },
-      refuses("cannot be divided"));
+  // The larger Q is too large to gather, and is checked where it lies.
+  for (const Index size : {30, 1420}) {
+    Grid q{size, size};
+    for (Index j = 0; j < size; ++j) q.at(j, j) = 1;
+    const Values linear(size, 1);
+    const QuadraticProgram program{q.view(), linear};
+    const auto attempt = [&] { solve_divided(GetParam(), program, q.view()); };
+    q.at(size - 1, 1) = 1e-5;
+    EXPECT_THAT(attempt, refuses("not symmetric"));
+    q.at(size - 1, 1) = q.at(1, size - 1) = 2;
+    EXPECT_THAT(attempt, refuses("not convex"));
+    q.at(size - 1, 2) = std::nan("");
+    EXPECT_THAT(attempt, refuses("nan"));
+    EXPECT_THAT([&] { solve_divided(GetParam(), program, q.view(), {.preset = Preset::paper}); },
+                refuses("cannot be divided"));
+  }
+}
+
+TEST(SharesWithThreads, EachThreadOfARankStepsOnItsOwnSamples) {
+  Random random(2);
+  const Grid samples = Grid::random(random, 56'000, 80);
+  Values labels =
+      plus(samples.times(random_values(random, 80)), 1, random_values(random, samples.rows));
+  for (double& label : labels) label = label > 0.3 ? 1 : -1;
+  const SvmProblem problem{samples.view(), labels, 0.002};
+  const Result run =
+      solve_divided(2, problem, problem.samples, {.threads = 2, .finish = false}).runs[0];
+  expect_same_optimum(run, solve(problem).runs[0], 2e-4);
+  EXPECT_THAT(run.thread_gradients, testing::Each(testing::Gt(0)));
+  EXPECT_GT(run.delay_histogram.size(), 1);
 }
 
 INSTANTIATE_TEST_SUITE_P(Ranks, Shares, testing::Values(2, 3, 5));

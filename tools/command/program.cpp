@@ -51,13 +51,14 @@ int run_program(int count, const char* const* arguments, Ranks* ranks) {
     // all.
     int code = exit_failure;
     request.world().together([&] { code = request.world().agreed(run()); });
+    defer_signals();
     return code;
-  } catch (const std::bad_alloc&) {
-    complain(out_of_memory);
-  } catch (const std::length_error&) {
-    complain(out_of_memory);
   } catch (const std::exception& error) {
-    complain(error.what());
+    // Once one rank has left with this code, the launcher signals the others.
+    defer_signals();
+    const bool too_large = dynamic_cast<const std::bad_alloc*>(&error) != nullptr ||
+                           dynamic_cast<const std::length_error*>(&error) != nullptr;
+    complain(too_large ? out_of_memory : error.what());
   }
   return exit_failure;
 }

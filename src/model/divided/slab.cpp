@@ -1,6 +1,7 @@
 #include "model/divided/slab.hpp"
 
 #include "kernels/random.hpp"
+#include "kernels/row_shares.hpp"
 #include "model/checks.hpp"
 #include "model/convexity.hpp"
 #include "model/dense_oracle.hpp"
@@ -33,7 +34,7 @@ class SlabOracle final : public Oracle {
 
 class SlabTerm final : public Smooth {
  public:
-  SlabTerm(SharedColumns columns, Index first, Vector diagonal, std::string note)
+  SlabTerm(SharedColumns columns, Index first, Vector diagonal, std::optional<std::string> note)
       : columns_(std::move(columns)),
         first_(first),
         diagonal_(std::move(diagonal)),
@@ -43,7 +44,9 @@ class SlabTerm final : public Smooth {
   std::optional<Index> variables() const override { return std::ssize(zeros_); }
   std::optional<double> work() const override { return columns_->entries(); }
   VectorView linear() const override { return zeros_; }
-  std::vector<std::string> notes() const override { return {note_}; }
+  std::vector<std::string> notes() const override {
+    return note_ ? std::vector{*note_} : std::vector<std::string>{};
+  }
 
   std::unique_ptr<Oracle> oracle(Gradient /*kind*/, const Partition& /*blocks*/) const override {
     return std::make_unique<SlabOracle>(*columns_, first_, std::ssize(zeros_));
@@ -65,14 +68,18 @@ class SlabTerm final : public Smooth {
   Index first_;
   Vector diagonal_;  // zero but for its own columns
   Vector zeros_;
-  std::string note_;
+  std::optional<std::string> note_;
 };
 
 /// An entry's mirror image is on another rank, so symmetry is tested by comparing Qv with Q'v, for
-/// a v of random signs. `roots` are those of the diagonal.
-void check_slab(const Columns& columns, Index first, VectorView roots, std::string_view name,
+/// a v of random signs.
+void check_slab(const Columns& columns, Index first, Vector diagonal, std::string_view name,
                 Ranks& ranks, Team& team) {
   const Index size = columns.rows();
+  ranks.sum(diagonal);
+  check_diagonal(diagonal, name);
+  Vector roots = std::move(diagonal);
+  for (double& root : roots) root = std::sqrt(root);
   Random random(1, 0);
   Vector probe(size);
   for (Index i = 0; i < size; ++i)
@@ -121,16 +128,20 @@ TermPart make_slab(MatrixView rows, Index variables, std::string_view name, Rank
   const Index first = ranks.count_before(rows.rows);
   Vector diagonal(variables);
   for (Index k = 0; k < columns->count(); ++k) diagonal[first + k] = (*columns)[k].at(first + k);
-  Vector roots = diagonal;
-  ranks.sum(roots);
-  check_diagonal(roots, name);
-  for (double& root : roots) root = std::sqrt(root);
-  check_slab(*columns, first, roots, name, ranks, team);
-  return {TermPart::Kind::columns,
-          std::make_shared<SlabTerm>(
-              std::move(columns), first, std::move(diagonal),
-              fmt::format("the convexity of {} was assumed, not checked: it is divided among ranks",
-                          name))};
+  std::optional<std::string> note;
+  if (rows.columns * rows.columns <= most_factored_entries) {
+    const Matrix whole = gather_rows(rows, ranks, false);
+    if (ranks.is_master()) {
+      const SharedColumns all = Columns::of_transposed(whole.view(), name, team);
+      note = check_convex(*all, diagonal_of(*all), name, Entries::exact, team);
+    }
+  } else {
+    check_slab(*columns, first, diagonal, name, ranks, team);
+    note = too_large_to_factor(name);
+  }
+  return {
+      TermPart::Kind::columns,
+      std::make_shared<SlabTerm>(std::move(columns), first, std::move(diagonal), std::move(note))};
 }
 
 }  // namespace arpdc

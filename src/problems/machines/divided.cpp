@@ -1,7 +1,5 @@
 #include "problems/machines/divided.hpp"
 
-#include <set>
-
 #include "model/checks.hpp"
 #include "model/divided/term.hpp"
 #include "model/kernel_matrix.hpp"
@@ -13,9 +11,6 @@
 namespace arpdc {
 namespace {
 
-/// Many pairs of classes with fewer samples than this are sooner solved side by side on one node.
-constexpr Index least_divided_pair = 2000;
-
 /// Every rank calls this, with the same members. The master's linear terms and cache count.
 std::shared_ptr<const Smooth> open_kernel(SharedColumns samples, std::vector<Index> members,
                                           Kernel kernel, Vector linear, double cache_bytes,
@@ -25,17 +20,6 @@ std::shared_ptr<const Smooth> open_kernel(SharedColumns samples, std::vector<Ind
   TermPart part{TermPart::Kind::copy, make_kernel_term(std::move(samples), std::move(members),
                                                        kernel, linear, cache_bytes, team)};
   return divide_term(std::move(part), std::move(linear), ranks, team);
-}
-
-std::optional<std::string> reason_to_stay_on_master(const KernelMachine& whole) {
-  if (whole.kernel.type == KernelType::linear || whole.kernel.type == KernelType::precomputed)
-    return "its kernel has no rows to compute";
-  const Index classes = is_classifier(whole.type)
-                            ? std::ssize(std::set(whole.labels.begin(), whole.labels.end()))
-                            : 1;
-  if (classes > 2 && 2 * whole.samples.rows < least_divided_pair * classes)
-    return "each pair of classes is small";
-  return std::nullopt;
 }
 
 }  // namespace
@@ -84,14 +68,15 @@ KernelResult solve(const KernelMachine& machine, const Options& options) {
   if (!whole.cache_mb)
     whole.cache_mb = available_memory() / 0x1p21 * ranks.size() / ranks.neighbours();
 
-  const std::optional<std::string> reason = reason_to_stay_on_master(whole);
-  if (!reason) return train_whole_machine(whole, options);
+  if (whole.kernel.type != KernelType::linear && whole.kernel.type != KernelType::precomputed)
+    return train_whole_machine(whole, options);
   if (!ranks.is_master()) throw Dismissed{};
   Options alone = options;
   alone.ranks = nullptr;
   whole.cache_mb = machine.cache_mb;
   KernelResult result = train_whole_machine(whole, alone);
-  result.runs.front().notes.push_back("rank 0 trained the machine alone, since " + *reason);
+  result.runs.front().notes.emplace_back(
+      "rank 0 trained the machine alone, since its kernel has no rows to compute");
   return result;
 }
 

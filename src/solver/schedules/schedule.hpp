@@ -31,7 +31,8 @@ std::unique_ptr<Schedule> make_async_schedule(Stepper& stepper);
 std::unique_ptr<Schedule> make_sliced_schedule(Stepper& stepper, SlicedOracle& oracle);
 /// Algorithm 1 with its gradients formed in batches; `oracle` is the stepper's own.
 std::unique_ptr<Schedule> make_batched_schedule(Stepper& stepper, BatchOracle& oracle);
-/// Each of the model's owners steps on its own variables; `oracle` is the stepper's own.
+/// Each thread of each of the model's owners steps on its own variables; `oracle` is the stepper's
+/// own.
 std::unique_ptr<Schedule> make_merged_schedule(Stepper& stepper, MergedOracle& oracle);
 /// Algorithm 2 on the ranks, and what each of the others does meanwhile.
 std::unique_ptr<Schedule> make_remote_schedule(Stepper& stepper);

@@ -94,14 +94,14 @@ class SyncSchedule final : public Schedule {
       return plan_.diagonal ? own_step / static_cast<double>(set_.size()) : 1 / total_weight;
     };
     for (Index k = 0; k < std::ssize(set_); ++k) {
-      iterate.propose(plan_.blocks[set_[k]], &gradients_[k * stride_], &changes_[k * stride_],
-                      step_of);
+      iterate.propose(iterate.row_state(), plan_.blocks[set_[k]], &gradients_[k * stride_],
+                      &changes_[k * stride_], step_of);
     }
     for (Index k = 0; k < std::ssize(set_); ++k) {
-      iterate.commit(plan_.blocks[set_[k]], &changes_[k * stride_]);
+      iterate.commit(iterate.row_state(), plan_.blocks[set_[k]], &changes_[k * stride_]);
       stepper_.oracle->update(plan_.blocks[set_[k]], &changes_[k * stride_]);
     }
-    iterate.advance();
+    iterate.row_state().advance();
     stepper_.delays[0] += std::ssize(set_);
   }
 

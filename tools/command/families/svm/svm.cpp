@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "arpdc/error.hpp"
 #include "families/svm/labels.hpp"
 #include "families/svm/machine_flags.hpp"
@@ -16,6 +18,26 @@
 
 namespace arpdc::command {
 namespace {
+
+/// Pairs of classes are divided one after another, where one node solves them side by side.
+std::string_view kernel_drawback(const SvmData& svm, MachineType type) {
+  constexpr Index least_samples = 4000;
+  const Index classes =
+      is_classifier(type) ? std::ssize(std::set(svm.labels.begin(), svm.labels.end())) : 2;
+  if (2 * svm.samples.whole_rows() >= least_samples * classes) return "";
+  return classes > 2 ? "each pair of classes is too small to gain from more ranks" : too_small;
+}
+
+/// Each merge sends a number for every feature. That is worth bearing only for the sake of memory.
+std::string_view linear_drawback(const Matrix& samples) {
+  constexpr Index least_entries_for_feature = 50;
+  const Index entries = samples.whole_entries();
+  if (entries < 10 * least_divided_entries) return too_small;
+  const bool wide = entries < least_entries_for_feature * samples.columns;
+  return wide && entries < 100 * least_divided_entries
+             ? "its many features would cost more to send than ranks would gain"
+             : "";
+}
 
 class SvmFamily final : public FamilyOf<SvmData> {
  public:
@@ -87,18 +109,19 @@ class SvmFamily final : public FamilyOf<SvmData> {
   }
 
   Sharing sharing(const ProblemData& read) const override {
-    constexpr Index least_kernel_samples = 4000;
     const auto& svm = std::get<SvmData>(read);
     const KernelType kernel = machine_.kernel.value_or(svm.kernel);
+    const MachineType type = machine_.type.value_or(svm.type);
     const bool calibrated = machine_.probability.value_or(svm.probability);
-    Sharing sharing = Family::sharing(read);
-    sharing.has_fixed_stages = !calibrated;
+    Sharing sharing{.has_fixed_stages = !calibrated};
     if (kernel == KernelType::precomputed) {
       sharing.obstacle = "a precomputed kernel cannot be divided";
     } else if (kernel != KernelType::linear) {
-      sharing.drawback = svm.samples.whole_rows() < least_kernel_samples ? too_small : "";
-    } else if (calibrated || machine_.type.value_or(svm.type) != MachineType::c_svc) {
-      sharing.obstacle = "of the linear machines, only c-svc without probabilities can be divided";
+      sharing.drawback = kernel_drawback(svm, type);
+    } else if (calibrated || type != MachineType::c_svc) {
+      sharing.obstacle = "a linear machine is divided only as a c-svc without probabilities";
+    } else {
+      sharing.drawback = linear_drawback(svm.samples);
     }
     return sharing;
   }
