@@ -14,4 +14,7 @@ if(TARGET arpdc_mpi)
   add_executable(mpi_program mpi_program.cpp)
   target_link_libraries(mpi_program PRIVATE arpdc::mpi)
   target_compile_options(mpi_program PRIVATE -O0)
+  add_test(NAME example.mpi_program.in_docs
+    COMMAND ${CMAKE_COMMAND} -DSOURCE=${CMAKE_CURRENT_SOURCE_DIR}/mpi_program.cpp
+            -DPAGE=${PROJECT_SOURCE_DIR}/docs/mpi.md -P ${CMAKE_CURRENT_SOURCE_DIR}/in_docs.cmake)
 endif()

@@ -1,6 +1,7 @@
 #include "model/divided/parts.hpp"
 
 #include "model/column_block.hpp"
+#include "parallel/deadline.hpp"
 
 namespace arpdc {
 
@@ -26,12 +27,18 @@ TermParts::TermParts(TermPart part, Ranks& ranks, Team& team)
   add_oracle_calls();
 }
 
-std::pair<Index, Index> TermParts::own_run(std::size_t size) const {
-  const auto count = static_cast<Index>(size);
-  if (own.kind != TermPart::Kind::copy) return {0, count};
-  const Ranks& ranks = calls.ranks();
-  const Index begin = count * ranks.rank() / ranks.size();
-  return {begin, count * (ranks.rank() + 1) / ranks.size() - begin};
+Block TermParts::own_run(std::size_t size) const {
+  if (own.kind != TermPart::Kind::copy) return {0, static_cast<Index>(size)};
+  Ranks& ranks = calls.ranks();
+  // Cached rows tie a rank to its run.
+  const bool timed = computing_seconds_ > 0 && hessian->gains_from_shrinking();
+  Vector speeds = ranks.gather_all(Vector{timed ? computed_entries_ / computing_seconds_ : 0});
+  if (std::ranges::min(speeds) == 0) speeds.assign(speeds.size(), 1);
+  const auto cut = [&](int rank) {
+    const double share = sum(VectorView(speeds).first(rank)) / sum(speeds);
+    return static_cast<Index>(share * static_cast<double>(size));
+  };
+  return {cut(ranks.rank()), cut(ranks.rank() + 1) - cut(ranks.rank())};
 }
 
 void TermParts::add_evaluations() {
@@ -75,15 +82,17 @@ void TermParts::add_hessian_calls() {
   });
   watch = calls.add([this](const Arguments& rows) {
     watched_.assign(rows.first.begin(), rows.first.end());
-    const auto [begin, size] = own_run(watched_.size());
+    const auto [begin, size] = watched_run_ = own_run(watched_.size());
     if (size > 0) hessian->watch(Members(watched_).subspan(begin, size), team_);
     return Vector();
   });
   add_product = calls.add([this](const Arguments& move) {
     Vector product(watched_.size());
-    const auto [begin, size] = own_run(product.size());
-    if (size > 0)
-      hessian->add_product(move.first, move.values, std::span(product).subspan(begin, size), team_);
+    const auto [begin, size] = watched_run_;
+    if (size == 0) return product;
+    const ScopedTimer timer(computing_seconds_);
+    computed_entries_ += static_cast<double>(size * std::ssize(move.first));
+    hessian->add_product(move.first, move.values, std::span(product).subspan(begin, size), team_);
     return product;
   });
   refine = calls.add(

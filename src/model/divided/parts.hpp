@@ -41,8 +41,9 @@ class TermParts {
   Calls::Function cached_value;
 
  private:
-  /// Where this rank's run of a list of `size` begins, if each has one. Otherwise it covers all.
-  std::pair<Index, Index> own_run(std::size_t size) const;
+  /// For a copied term, the ranks cut a list of `size` into runs that suit their speeds so far.
+  /// Otherwise each covers all of it.
+  Block own_run(std::size_t size) const;
   void add_evaluations();
   void add_hessian_calls();
   void add_oracle_calls();
@@ -51,6 +52,9 @@ class TermParts {
   Team& team_;
   Partition singles_;
   std::vector<Index> watched_;
+  Block watched_run_{};
+  double computed_entries_ = 0;
+  double computing_seconds_ = 0;
   std::unique_ptr<BatchOracle> oracle_;
   Vector x_;
 };
