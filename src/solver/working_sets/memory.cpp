@@ -43,6 +43,10 @@ WorkingSetMemory::WorkingSetMemory(const Run& run, VectorView largest_in_row)
       penalty(penalty_for_sets(run, *hessian, rows)),
       set(*hessian, *rows.matrix, penalty),
       scales(run.model.variables()) {
+  find_scales();
+}
+
+void WorkingSetMemory::find_scales() {
   for (std::size_t j = 0; j < scales.size(); ++j) {
     const double weight = hessian->diagonal()[j] + penalty * rows.matrix->squared_norms()[j];
     scales[j] = 1 / std::sqrt(std::max(weight, 1e-30));
@@ -53,6 +57,15 @@ void WorkingSetMemory::scale_penalty(double factor) {
   penalty *= factor;
   set.scale_penalty(factor);
   for (double& scale : scales) scale /= std::sqrt(factor);
+}
+
+void WorkingSetMemory::raise_penalty(double factor) {
+  for (Index place = 0; place < set.places(); ++place) {
+    if (set.members()[place] != WorkingSet::vacant) set.remove(place);
+  }
+  penalty *= factor;
+  set.scale_penalty(factor);
+  find_scales();
 }
 
 }  // namespace arpdc

@@ -14,17 +14,23 @@ struct WorkingSetMemory {
   }
   /// Only if f is linear.
   void scale_penalty(double factor);
+  /// For any f. The set is emptied, since its matrix includes the penalty.
+  void raise_penalty(double factor);
 
   std::shared_ptr<const Smooth> smooth;
   SharedColumns constraints;
   std::unique_ptr<Hessian> hessian;
   ScaledRows rows;
   double penalty;
+  double first_penalty = penalty;
   WorkingSet set;
   /// The root of each variable's step length.
   Vector scales;
   /// The last point that was checked, whose slopes spare the next stage a pass over the data.
   std::optional<Point> checked;
+
+ private:
+  void find_scales();
 };
 
 }  // namespace arpdc

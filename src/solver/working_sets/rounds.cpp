@@ -18,6 +18,11 @@ constexpr Index steps_per_place = 200;
 /// With a linear f, the penalty grows by this factor whenever the residual falls by less.
 constexpr double penalty_growth = 4;
 constexpr double largest_penalty_growth = 1e5;
+/// With any other f it grows only once the multipliers have drifted for this many rounds, as they
+/// do where two rows are nearly parallel on the free variables. Single precision must still resolve
+/// f.
+constexpr Index most_drifting_rounds = 2;
+constexpr double largest_curved_growth = 1e3;
 
 }  // namespace
 
@@ -79,7 +84,7 @@ Rounds::Outcome Rounds::take(double reduction) {
   if (many_rows) kernels().add(matrix.rows(), residual_.data(), -dual_step_, dual_changes.data());
   const double earlier_residual = norm(residual_);
   apply(arrivals, dual_changes);
-  if (2 * share > 1) grow_penalty(earlier_residual);
+  if (2 * share > 1) grow_penalty(earlier_residual, subproblem.drifted());
   return {survey, converged};
 }
 
@@ -92,11 +97,18 @@ double Rounds::inner_reduction(double reduction, const Selection::Survey& survey
   return std::max(enough, uncrowded_reduction);
 }
 
-void Rounds::grow_penalty(double earlier_residual) {
-  if (run_.model.smooth->hessian_form() != HessianForm::zero || !run_.plan.adapts_penalty ||
-      growth_ >= largest_penalty_growth || penalty_growth * norm(residual_) <= earlier_residual) {
+void Rounds::grow_penalty(double earlier_residual, bool drifted) {
+  if (!run_.plan.adapts_penalty) return;
+  const bool slow = penalty_growth * norm(residual_) > earlier_residual;
+  if (run_.model.smooth->hessian_form() != HessianForm::zero) {
+    drifting_rounds_ = slow && drifted ? drifting_rounds_ + 1 : 0;
+    if (drifting_rounds_ < most_drifting_rounds) return;
+    drifting_rounds_ = 0;
+    if (memory_.penalty < largest_curved_growth * memory_.first_penalty)
+      memory_.raise_penalty(penalty_growth);
     return;
   }
+  if (!slow || growth_ >= largest_penalty_growth) return;
   memory_.scale_penalty(penalty_growth);
   growth_ *= penalty_growth;
 }

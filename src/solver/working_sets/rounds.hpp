@@ -37,7 +37,7 @@ class Rounds {
 
   double inner_reduction(double reduction, const Selection::Survey& survey) const;
   void apply(const Arrivals& arrivals, VectorView dual_changes);
-  void grow_penalty(double earlier_residual);
+  void grow_penalty(double earlier_residual, bool drifted);
 
   const Run& run_;
   Team& team_;
@@ -49,6 +49,7 @@ class Rounds {
   double objective_ = 0;
   double dual_step_ = 0;
   double growth_ = 1;
+  Index drifting_rounds_ = 0;
   Index steps_ = 0;
 };
 

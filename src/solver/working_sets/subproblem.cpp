@@ -197,7 +197,8 @@ bool Subproblem::solve(double target, Index most_steps, Team& team) {
     // the variables outside have their say.
     drift = shift > 0.9 * last_shift ? drift + shift : 0;
     last_shift = shift;
-    if (drift > longest_drift * std::max(first_violation, longest_drift * shift)) return true;
+    drifted_ = drift > longest_drift * std::max(first_violation, longest_drift * shift);
+    if (drifted_) return true;
     if (steps_ < review_at) continue;
     std::vector<Index> free = free_places();
     if (static_cast<double>(steps_ - newton_at) >= patience * newton_cost(free)) {

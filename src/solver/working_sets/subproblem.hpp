@@ -40,6 +40,8 @@ class Subproblem {
   }
   /// How the multipliers have moved.
   Vector multiplier_changes() const;
+  /// Whether `solve` ended since the multipliers moved on and on, with the constraints unmet.
+  bool drifted() const { return drifted_; }
   Index steps() const { return steps_; }
   Index newton_steps() const { return newton_steps_; }
 
@@ -82,6 +84,7 @@ class Subproblem {
   double centre_level_ = 0;
   double offset_ = 0;  // added to every slope
   double centre_travel_ = 0;
+  bool drifted_ = false;
   Index steps_ = 0;
   Index newton_steps_ = 0;
   std::vector<Index> factored_;

@@ -16,7 +16,11 @@ Index whole_lanes_of(Index places) {
 }  // namespace
 
 WorkingSet::WorkingSet(Hessian& hessian, const Columns& constraints, double penalty)
-    : hessian_(hessian), coupling_(constraints), penalty_(penalty), inside_(constraints.count()) {}
+    : hessian_(hessian),
+      constraints_(constraints),
+      coupling_(constraints),
+      penalty_(penalty),
+      inside_(constraints.count()) {}
 
 void WorkingSet::remove(Index place) {
   inside_[std::exchange(members_[place], vacant)] = 0;
@@ -69,11 +73,20 @@ void WorkingSet::add(Members newcomers, Team& team) {
   if (std::ssize(block_) < count * size_) block_ = Buffer<double>(count * size_);
   const std::span<double> block(block_.data(), count * size_);
   const auto work = static_cast<double>(2 * block.size());
+  // One row's part of A'A is a plain product, which costs no more to write than zeros do.
+  const bool one_row = constraints_.rows() == 1;
+  Vector row_entries(size_);
+  for (Index t = 0; one_row && t < size_; ++t) row_entries[t] = constraints_[targets[t]].at(0);
   team.for_ranges(count, work, [&](Index begin, Index end) {
-    std::fill(&block[begin * size_], block.data() + end * size_, 0.0);
+    for (Index s = begin; s < end; ++s) {
+      const double factor = one_row ? penalty_ * constraints_[newcomers[s]].at(0) : 0;
+      double* const values = &block[s * size_];
+#pragma omp simd
+      for (Index t = 0; t < size_; ++t) values[t] = factor * row_entries[t];
+    }
   });
   hessian_.block(newcomers, targets, block, team);
-  coupling_.add(newcomers, targets, penalty_, block, team);
+  if (!one_row) coupling_.add(newcomers, targets, penalty_, block, team);
   const bool gapless = taken.back() + 1 == size_;
   team.for_ranges(count, work, [&](Index begin, Index end) {
     for (Index s = begin; s < end; ++s) {

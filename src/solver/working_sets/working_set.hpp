@@ -24,13 +24,14 @@ class WorkingSet {
 
   void remove(Index place);
   void add(Members newcomers, Team& team);
-  /// Multiplies beta, which is right only if H = 0.
+  /// Multiplies beta, which is right only if H = 0 or the set is empty.
   void scale_penalty(double factor);
 
  private:
   void make_room(Index places);
 
   Hessian& hessian_;
+  const Columns& constraints_;
   ProductBlocks coupling_;
   double penalty_;
   std::vector<Index> members_;
