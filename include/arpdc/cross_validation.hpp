@@ -53,6 +53,9 @@ struct Search {
   Status status = Status::optimal;
   std::vector<std::string> notes;
   double seconds = 0;
+  /// A sentence for each parameter whose best value is the least or the largest of three or more,
+  /// so that a better one may lie beyond.
+  std::vector<std::string> edges;
 };
 
 template <class Fit>

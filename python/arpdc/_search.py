@@ -67,6 +67,9 @@ class Searching:
         if found["status"] != "infeasible":  # The refit raises an error for that.
             for note in found["notes"]:
                 warnings.warn(note, category, stacklevel=stacklevel)
+        for edge in found["edges"]:
+            advice = edge.replace("best cost", "best C") + ", so a better one may lie beyond"
+            warnings.warn(advice, UserWarning, stacklevel=stacklevel)
 
         by_fold, scores, errors, nonzeros = map(np.array, zip(*found["candidates"], strict=True))
         sign = 1 if is_classifier(self) else -1  # To scikit-learn, higher is always better.

@@ -43,6 +43,7 @@ py::dict search_for(const Family& problem, const py::dict& given, const py::dict
   fields["chosen"] = search.chosen;
   fields["status"] = name(search.status);
   fields["notes"] = search.notes;
+  fields["edges"] = search.edges;
   fields["seconds"] = search.seconds;
   return fields;
 }

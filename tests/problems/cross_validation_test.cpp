@@ -60,6 +60,53 @@ TEST(CrossValidation, GivesTheSameScoresOnAnyNumberOfThreads) {
   EXPECT_EQ(three.refit.model.kernel.gamma, three.search.candidates[one.search.chosen].gamma);
 }
 
+/// One fold's score as a fit of its own gives it.
+double score_alone(KernelMachine machine, const Candidate& candidate, const Fold& fold) {
+  Values weights(machine.labels.size());
+  for (const Index row : fold.training) ++weights[row];
+  machine.sample_weights = weights;
+  machine.cost = candidate.cost.value_or(1);
+  machine.kernel.gamma = candidate.gamma.value_or(1);
+  const Values fitted = predict(solve(machine, {.tolerance = 1e-8}).model, machine.samples).labels;
+  double total = 0;
+  for (const Index row : fold.testing) {
+    const double error = fitted[row] - machine.labels[row];
+    total += is_regressor(machine.type) ? error * error : static_cast<double>(error == 0);
+  }
+  return total / static_cast<double>(fold.testing.size());
+}
+
+TEST(CrossValidation, FoldsThatShareAKernelScoreAsSeparateFitsDo) {
+  const Survey survey;
+  // The folds meet the classes in different orders, and the first has no sample of one class.
+  std::vector<Fold> folds(8);
+  for (Index k = 0; k < 8; ++k) {
+    for (Index row = 0; row < 48; ++row) {
+      const bool held_out = k == 0 ? survey.labels[row] == 5 || row < 9 : row < k || row % 8 == k;
+      (held_out ? folds[k].testing : folds[k].training).push_back(row);
+    }
+  }
+  for (const MachineType type :
+       {MachineType::c_svc, MachineType::nu_svc, MachineType::epsilon_svr, MachineType::nu_svr}) {
+    KernelMachine machine{.samples = survey.features.view(), .labels = survey.labels};
+    machine.type = type;
+    machine.nu = 0.4;
+    const CrossValidation plan{
+        .costs = type == MachineType::nu_svc ? Values{} : Values{0.5, 8, 100},
+        .gammas = {0.5, 2, 8},
+        .folds = folds};
+    const Search search =
+        cross_validate(machine, plan, {.tolerance = 1e-8, .max_epochs = 2000}).search;
+    EXPECT_EQ(search.status, Status::optimal);
+    for (const Candidate& candidate : search.candidates) {
+      for (const Index k : {0, 1, 7}) {
+        EXPECT_NEAR(candidate.fold_scores[k], score_alone(machine, candidate, folds[k]), 1e-3)
+            << name(type);
+      }
+    }
+  }
+}
+
 TEST(CrossValidation, RefusesWhatTheModelLacksAndRowsThatAreNotThere) {
   const Survey survey;
   const SvmProblem problem{.samples = survey.features.view(), .labels = survey.labels};

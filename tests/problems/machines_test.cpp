@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "problems/machines/dual.hpp"
 #include "problems/machines/memory.hpp"
 #include "problems/machines/probability.hpp"
 #include "problems/machines/training.hpp"
@@ -143,20 +144,30 @@ TEST(Machines, CountFeaturesThatOneSideLacksAsZero) {
   EXPECT_THAT([&] { predict(broken, vector.view()); }, refuses("do not match"));
 }
 
-TEST(Machines, TrainASubsetFromAWarmStart) {
+TEST(Machines, ASeriesOfDualsGivesWhatSeparateSolvesDo) {
   const Cloud cloud;
-  const KernelMachine machine = cloud.machine();
-  Session::run({}, work_of(machine), [&](Session& session) {
-    Training training = prepare_training(machine, session.team);
-    std::erase_if(training.members, [](Index row) { return row % 5 == 0; });
-    const KernelResult cold = train_machine(machine, training, session);
-    for (const Index row : cold.model.support) EXPECT_NE(row % 5, 0);
-    training.warm_start = cold.runs;
-    for (const Result& run : train_machine(machine, training, session).runs) {
-      EXPECT_EQ(run.status, Status::optimal);
-      EXPECT_EQ(run.epochs, 0);
+  KernelMachine machine = cloud.machine();
+  Session::run({.tolerance = 1e-8}, work_of(machine), [&](Session& session) {
+    const Training training = prepare_training(machine, session.team);
+    const DualTask task = pair_up(machine, training.members).tasks[0];
+    DualSeries series(training.samples, task, training.cache_bytes, true);
+    // The least cost calls for another penalty, and so for a new working set.
+    for (const auto& [cost, fold] : {std::pair(1e-4, 0), {1.0, 0}, {1.0, 1}, {100.0, 2}}) {
+      Values weights(machine.labels.size(), 1);
+      for (std::size_t row = fold; row < weights.size(); row += 5) weights[row] = 0;
+      machine.cost = cost;
+      machine.sample_weights = weights;
+      const DualFit shared = series.fit(machine, {}, session);
+      ASSERT_EQ(shared.run.status, Status::optimal);
+      for (const Index row : score_of(task, shared).vectors) EXPECT_NE(row % 5, fold);
+      EXPECT_EQ(series.fit(machine, {shared.run.x, shared.run.multipliers}, session).run.epochs, 0);
+
+      DualTask subset = task;
+      std::erase_if(subset.members, [&](Index row) { return weights[row] == 0; });
+      Session other = session.aside(session.options);
+      const double alone = fit_dual(machine, training.samples, subset, 0, {}, other).run.objective;
+      EXPECT_NEAR(shared.run.objective, alone, -2e-8 * alone);
     }
-    EXPECT_EQ(session.stage(), 6);
   });
 }
 

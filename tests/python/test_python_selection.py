@@ -161,6 +161,14 @@ def test_linear_searches_match_grid_search(classes, offset):
     assert_same_search(ours, GridSearchCV(ConstrainedLogisticRegression(), grid).fit(X, y), 1e-12)
 
 
+def test_a_winner_on_the_edge_of_the_grid_is_reported(regression):
+    X, y = regression[:2]
+    with pytest.warns(UserWarning, match="the best alpha is the least that was tried"):
+        ConstrainedLassoCV(alphas=[30, 20, 10]).fit(X, y)
+    with pytest.warns(UserWarning, match="the best C is the largest that was tried"):
+        arpdc.SVRCV(Cs=[0.01, 0.1, 1], gammas=[0.1]).fit(X, y)
+
+
 def test_fits_that_fall_short_on_folds_are_reported(regression):
     with pytest.warns(ConvergenceWarning) as caught:
         ConstrainedLassoCV(alphas=[1, 0.1], max_iter=1, preset="paper").fit(*regression)

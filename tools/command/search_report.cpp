@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "document.hpp"
 
@@ -65,25 +64,6 @@ std::vector<io::Record> list_of_scores(const Search& search) {
   return rows;
 }
 
-/// Where the best of three or more values is the last in some direction, a better may lie beyond.
-std::string advice_on_edges(const Search& search) {
-  const Candidate& best = search.candidates[search.best];
-  const io::Record parameters = parameters_of(best);
-  std::string text;
-  for (std::size_t k = 0; k < parameters.size() && !std::isnan(best.score); ++k) {
-    std::set<double> tried;
-    for (const Candidate& one : search.candidates) {
-      tried.insert(std::get<double>(parameters_of(one)[k].value));
-    }
-    const double value = std::get<double>(parameters[k].value);
-    if (tried.size() < 3 || value == 0) continue;
-    if (value != *tried.begin() && value != *tried.rbegin()) continue;
-    text += fmt::format("  the best {} is the {} that was tried\n", parameters[k].name,
-                        value == *tried.begin() ? "least" : "largest");
-  }
-  return text;
-}
-
 }  // namespace
 
 void record_search(io::Run& run, const Search& search) {
@@ -139,9 +119,11 @@ std::string describe_search(const Search& search) {
     values.push_back(field.name + " " + as_text(field.value));
   }
   if (values.empty()) return text + "\n";
-  return text + fmt::format("* chosen{}: {}\n{}\n",
-                            search.chosen == search.best ? "" : " by the one-standard-error rule",
-                            fmt::join(values, ", "), advice_on_edges(search));
+  text += fmt::format("* chosen{}: {}\n",
+                      search.chosen == search.best ? "" : " by the one-standard-error rule",
+                      fmt::join(values, ", "));
+  for (const std::string& edge : search.edges) text += fmt::format("  {}\n", edge);
+  return text + "\n";
 }
 
 }  // namespace arpdc::command

@@ -72,10 +72,9 @@ class KernelRows {
 
 class KernelHessian final : public Hessian {
  public:
-  explicit KernelHessian(const KernelMatrix& matrix)
-      : matrix_(matrix), largest_(largest_magnitude(matrix.diagonal)) {
+  explicit KernelHessian(const KernelMatrix& matrix) : matrix_(matrix) {
     single_.emplace(matrix);
-    if (!(rounding() < coarsest_rounding * largest_)) refine();
+    if (!(rounding() < coarsest_rounding * largest_magnitude(matrix.diagonal))) refine();
   }
 
   VectorView diagonal() const override { return matrix_.diagonal; }
@@ -94,10 +93,7 @@ class KernelHessian final : public Hessian {
             : double_->add_product(moved, changes, product, team);
   }
 
-  double rounding() const override {
-    const double roundoff = single_ ? 0x1p-24 : 0x1p-50;
-    return std::max(matrix_.space.rounding(roundoff), 4 * roundoff * largest_);
-  }
+  double rounding() const override { return matrix_.rounding(single_ ? 0x1p-24 : 0x1p-50); }
 
   bool refine() override {
     if (!single_) return false;
@@ -108,7 +104,6 @@ class KernelHessian final : public Hessian {
 
  private:
   const KernelMatrix& matrix_;
-  double largest_;
   std::optional<KernelRows<float>> single_;
   std::optional<KernelRows<double>> double_;
 };

@@ -1,5 +1,7 @@
 #include "model/kernel/matrix.hpp"
 
+#include "model/kernel_matrix.hpp"
+
 namespace arpdc {
 namespace {
 
@@ -19,20 +21,31 @@ KernelSpace space_for(const ColumnBlock& samples, const Kernel& kernel, double m
 
 }  // namespace
 
+Vector kernel_diagonal(const Kernel& kernel, const Columns& samples, Members members) {
+  Vector diagonal;
+  diagonal.reserve(members.size());
+  for (const Index j : members) {
+    diagonal.push_back(kernel.type == KernelType::precomputed
+                           ? samples[j].at(j)
+                           : own_value(kernel, samples.squared_norms()[j]));
+  }
+  return diagonal;
+}
+
 KernelMatrix::KernelMatrix(SharedColumns all_samples, std::vector<Index> chosen,
                            const Kernel& kernel, double memory_bytes, Team& team)
     : samples(std::move(all_samples)),
       members(std::move(chosen)),
       space(space_for(samples->block(members, team), kernel, memory_bytes)),
+      diagonal(kernel_diagonal(kernel, *samples, members)),
       cache_bytes(memory_bytes) {
-  for (const Index member : members) {
-    diagonal.push_back(kernel.type == KernelType::precomputed
-                           ? (*samples)[member].at(member)
-                           : space.own_value(samples->squared_norms()[member]));
-  }
   if (!space.dense) return;
   const double strips = sizeof(float) * static_cast<double>(space.features * std::ssize(members));
   cache_bytes -= std::max(0.0, strips - data_bytes(samples->block(members, team)));
+}
+
+double KernelMatrix::rounding(double roundoff) const {
+  return std::max(space.rounding(roundoff), 4 * roundoff * largest_magnitude(diagonal));
 }
 
 std::vector<Index> KernelMatrix::samples_of(Members variables) const {

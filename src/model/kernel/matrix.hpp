@@ -18,6 +18,8 @@ struct KernelMatrix {
   /// What is left for cached rows.
   double cache_bytes;
 
+  /// A bound on the error of an entry that is computed with this unit roundoff.
+  double rounding(double roundoff) const;
   std::vector<Index> samples_of(Members variables) const;
   /// product[k] += the sum over s of K(rows[k], columns[s]) weights[s], in double precision.
   void add_exact_product(Members rows, Members columns, VectorView weights,

@@ -68,7 +68,7 @@ double KernelSpace::squared_norm(const Column& sample) const {
   return total;
 }
 
-double KernelSpace::own_value(double squared_norm) const {
+double own_value(const Kernel& kernel, double squared_norm) {
   if (kernel.type == KernelType::rbf) return 1;
   if (kernel.type != KernelType::poly) return squared_norm;
   return std::pow(kernel.gamma * squared_norm + kernel.coef0, kernel.degree);
@@ -81,7 +81,7 @@ double KernelSpace::rounding(double roundoff) const {
   if (kernel.type == KernelType::rbf)
     return 4 * roundoff + 2 * kernel.gamma * largest_norm_ * product;
   const double degree = kernel.type == KernelType::poly ? std::max(kernel.degree, 1) : 1;
-  return degree * product * own_value(largest_norm_);
+  return degree * product * own_value(kernel, largest_norm_);
 }
 
 }  // namespace arpdc

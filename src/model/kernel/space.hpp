@@ -5,6 +5,9 @@
 
 namespace arpdc {
 
+/// The value of a computed kernel for a sample with itself.
+double own_value(const Kernel& kernel, double squared_norm);
+
 /// How some samples are laid out for a kernel's products.
 struct KernelSpace {
   /// Dense strips are chosen only if those of `samples`, in single precision, fit in `most_bytes`.
@@ -29,8 +32,6 @@ struct KernelSpace {
   }
   /// After the means are subtracted.
   double squared_norm(const Column& sample) const;
-  /// The kernel's value for a sample with itself.
-  double own_value(double squared_norm) const;
   /// A bound on the error of a value that is computed with this unit roundoff.
   double rounding(double roundoff) const;
 

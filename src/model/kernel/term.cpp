@@ -1,4 +1,4 @@
-#include "model/kernel/matrix.hpp"
+#include "model/kernel/kept_rows.hpp"
 #include "model/kernel_matrix.hpp"
 
 namespace arpdc {
@@ -72,8 +72,10 @@ class KernelOracle final : public Oracle {
 
 class KernelTerm final : public Smooth {
  public:
-  KernelTerm(KernelMatrix matrix, Vector linear)
-      : matrix_(std::move(matrix)), linear_(std::move(linear)) {}
+  KernelTerm(KernelMatrix matrix, Vector linear, bool reused)
+      : matrix_(std::move(matrix)), linear_(std::move(linear)) {
+    if (reused && KeptRows::suits(matrix_)) kept_ = std::make_unique<KeptRows>(matrix_);
+  }
 
   std::optional<Index> variables() const override { return std::ssize(linear_); }
   std::optional<double> work() const override {
@@ -87,7 +89,7 @@ class KernelTerm final : public Smooth {
   }
   HessianForm hessian_form() const override { return HessianForm::computed; }
   std::unique_ptr<Hessian> hessian(Index /*variables*/) const override {
-    return make_kernel_hessian(matrix_);
+    return kept_ ? kept_->hessian() : make_kernel_hessian(matrix_);
   }
 
   void gradient_on(Members wanted, VectorView x, std::span<double> gradient,
@@ -95,7 +97,11 @@ class KernelTerm final : public Smooth {
     for (std::size_t k = 0; k < wanted.size(); ++k) gradient[k] = linear_[wanted[k]];
     const Support support(0, x);
     if (support.variables.empty()) return;
-    matrix_.add_exact_product(wanted, support.variables, support.values, gradient, team);
+    if (!kept_) {
+      return matrix_.add_exact_product(wanted, support.variables, support.values, gradient, team);
+    }
+    const Vector product = kept_->exact_product(support.variables, support.values, team);
+    for (std::size_t k = 0; k < wanted.size(); ++k) gradient[k] += product[wanted[k]];
   }
 
   Vector curvature_bounds(const BoundRequest& request) const override {
@@ -113,16 +119,17 @@ class KernelTerm final : public Smooth {
  private:
   KernelMatrix matrix_;
   Vector linear_;
+  std::unique_ptr<KeptRows> kept_;
 };
 
 }  // namespace
 
 std::shared_ptr<const Smooth> make_kernel_term(SharedColumns samples, std::vector<Index> members,
                                                Kernel kernel, Vector linear, double cache_bytes,
-                                               Team& team) {
+                                               Team& team, bool reused) {
   return std::make_shared<KernelTerm>(
       KernelMatrix(std::move(samples), std::move(members), kernel, cache_bytes, team),
-      std::move(linear));
+      std::move(linear), reused);
 }
 
 }  // namespace arpdc

@@ -22,8 +22,10 @@ class RegressionLearner final : public Learner {
     bytes_each = 24 * static_cast<double>(features_->entries());
   }
 
-  std::vector<Trial> try_on(const Split& split, std::span<const Candidate> chain,
-                            Session& session) const override {
+  std::vector<std::vector<Trial>> try_on(std::span<const Split> splits,
+                                         std::span<const Candidate> chain,
+                                         Session& session) const override {
+    const Split& split = splits.front();
     Regression problem = problem_;
     problem.sample_weights = split.training_weights;
     Vector alphas;
@@ -43,7 +45,7 @@ class RegressionLearner final : public Learner {
                         std::ssize(fit.run.x) - std::ranges::count(fit.run.x, 0.0)});
       if (ends_trials(fit.run.status)) break;
     }
-    return trials;
+    return {std::move(trials)};
   }
 
   Result& refit(const Candidate& chosen, Session& session) override {

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <map>
+#include <set>
 #include <tuple>
 
 #include "arpdc/option_error.hpp"
@@ -29,9 +31,10 @@ std::vector<Index> by_simplicity(const std::vector<Candidate>& candidates) {
   return order;
 }
 
-/// The runs of candidates along which warm starts pay.
+/// The runs of candidates along which warm starts pay. The largest gamma comes first, since it has
+/// the most support vectors, and the slowest work should not be left to one thread at the end.
 std::vector<std::vector<Index>> chains_of(const std::vector<Candidate>& candidates) {
-  std::map<double, std::vector<Index>> by_gamma;
+  std::map<double, std::vector<Index>, std::greater<>> by_gamma;
   for (const Index k : by_simplicity(candidates)) {
     by_gamma[candidates[k].gamma.value_or(0)].push_back(k);
   }
@@ -58,33 +61,51 @@ ScoredTrial score_trial(const Trial& trial, const Split& split, const Responses&
   return {trial.status, total / sum(split.testing_weights), trial.nonzeros};
 }
 
+/// Runs `body`, and has any fault of the data name the folds, which count from 0.
+template <class Body>
+void blaming_folds(Index first, Index last, const Body& body) {
+  try {
+    body();
+  } catch (const OptionError&) {
+    throw;
+  } catch (const InputError& error) {
+    const std::string folds = first == last ? fmt::format("fold {}", first + 1)
+                                            : fmt::format("folds {} to {}", first + 1, last + 1);
+    throw InputError(fmt::format("{}: {}", folds, error.what()));
+  }
+}
+
 /// For each candidate in turn, its trial on each fold.
 std::vector<ScoredTrial> run_trials(const Learner& learner, const Folds& folds, Session& session) {
   const std::vector<std::vector<Index>> chains = chains_of(learner.candidates);
-  const Index count = std::ssize(chains) * folds.count();
-  const Index stages =
-      std::ssize(std::ranges::max(chains, {}, &std::vector<Index>::size)) * learner.stages_each;
+  const Index groups = (folds.count() + learner.folds_together - 1) / learner.folds_together;
+  const Index count = std::ssize(chains) * groups;
+  const Index stages = std::ssize(std::ranges::max(chains, {}, &std::vector<Index>::size)) *
+                       learner.folds_together * learner.stages_each;
   require(static_cast<double>(count + refit_stages) * static_cast<double>(stages) < 1e9,
           "{} candidates on {} folds take over a billion solves", learner.candidates.size(),
           folds.count());
   std::vector<ScoredTrial> scored(learner.candidates.size() * folds.count());
   const auto run_chain = [&](Index k, Session& lane) {
     if (lane.deadline.expired()) return;
-    const std::vector<Index>& chain = chains[k / folds.count()];
-    const Index fold = k % folds.count();
-    const Split split = folds.split(fold);
+    const std::vector<Index>& chain = chains[k / groups];
     std::vector<Candidate> candidates;
     candidates.reserve(chain.size());
     for (const Index member : chain) candidates.push_back(learner.candidates[member]);
-    try {
-      const std::vector<Trial> trials = learner.try_on(split, candidates, lane);
-      for (std::size_t t = 0; t < trials.size(); ++t) {
-        scored[chain[t] * folds.count() + fold] = score_trial(trials[t], split, learner.responses);
+    const Index first = folds.count() * (k % groups) / groups;
+    const Index end = folds.count() * (k % groups + 1) / groups;
+    std::vector<Split> splits;
+    for (Index fold = first; fold < end; ++fold) {
+      splits.push_back(folds.split(fold));
+      blaming_folds(fold, fold, [&] { learner.check(splits.back(), candidates); });
+    }
+    std::vector<std::vector<Trial>> trials;
+    blaming_folds(first, end - 1, [&] { trials = learner.try_on(splits, candidates, lane); });
+    for (std::size_t s = 0; s < splits.size(); ++s) {
+      for (std::size_t t = 0; t < trials[s].size(); ++t) {
+        scored[chain[t] * folds.count() + first + s] =
+            score_trial(trials[s][t], splits[s], learner.responses);
       }
-    } catch (const OptionError&) {
-      throw;
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("fold {}: {}", fold + 1, error.what()));
     }
   };
   // The first stage numbers are left to the refit, so that it runs as a fit on its own would.
@@ -124,6 +145,21 @@ void choose(Search& search, bool one_standard_error) {
   search.chosen = search.best = simplest_within(0);
   if (one_standard_error) {
     search.chosen = simplest_within(search.candidates[search.best].standard_error);
+  }
+}
+
+void note_edges(Search& search) {
+  const Candidate& best = search.candidates[search.best];
+  for (const auto& [what, field] :
+       {std::pair("cost", &Candidate::cost), std::pair("gamma", &Candidate::gamma),
+        std::pair("alpha", &Candidate::alpha)}) {
+    std::set<double> tried;
+    for (const Candidate& one : search.candidates) tried.insert((one.*field).value_or(0));
+    const double value = (best.*field).value_or(0);
+    if (std::isnan(best.score) || tried.size() < 3 || value == 0) continue;
+    if (value != *tried.begin() && value != *tried.rbegin()) continue;
+    search.edges.push_back(fmt::format("the best {} is the {} that was tried", what,
+                                       value == *tried.begin() ? "least" : "largest"));
   }
 }
 
@@ -225,17 +261,10 @@ Search search_with(Learner& learner, const CrossValidation& plan, Session& sessi
     summarise(search.candidates[k], std::span(trials).subspan(k * folds.count(), folds.count()));
   }
   choose(search, plan.one_standard_error);
+  note_edges(search);
   note_shortfalls(search, trials, session);
   if (plan.refit) refit_chosen(learner, search, time, session);
   return search;
-}
-
-Status status_of_all(std::span<const Result> runs) {
-  Status status = Status::optimal;
-  for (const Result& run : runs) {
-    if (run.status != Status::optimal && !ends_trials(status)) status = run.status;
-  }
-  return status;
 }
 
 }  // namespace arpdc

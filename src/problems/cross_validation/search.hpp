@@ -21,16 +21,22 @@ class Learner {
  public:
   virtual ~Learner() = default;
 
-  /// Fits candidates of one gamma, from the simplest on, each starting from the one before. Stops
-  /// early after a trial that ends a sequence. Called from several threads at once.
-  virtual std::vector<Trial> try_on(const Split& split, std::span<const Candidate> candidates,
-                                    Session& session) const = 0;
+  /// Throws InputError if the chain cannot be fitted on the split. A learner that takes one fold at
+  /// a time may leave that to `try_on`.
+  virtual void check(const Split& /*split*/, std::span<const Candidate> /*chain*/) const {}
+  /// For each of at most `folds_together` splits, fits a chain: the candidates of one gamma, from
+  /// the simplest on, each starting from the one before. A split's trials end early after one that
+  /// ends a sequence. Called from several threads at once.
+  virtual std::vector<std::vector<Trial>> try_on(std::span<const Split> splits,
+                                                 std::span<const Candidate> chain,
+                                                 Session& session) const = 0;
   /// Fits all rows, keeps the fit, and returns its first run.
   virtual Result& refit(const Candidate& chosen, Session& session) = 0;
 
   Responses responses;
   std::vector<Candidate> candidates;
   Index stages_each = 1;  ///< The most in one trial.
+  Index folds_together = 1;
   double bytes_each = 0;  ///< What a call of try_on takes.
 };
 
@@ -58,12 +64,14 @@ auto validate_with(const Problem& problem, const CrossValidation& plan, const Op
   return validated;
 }
 
-/// The status of a fit that is made of these runs.
-Status status_of_all(std::span<const Result> runs);
-
 inline bool ends_trials(Status status) {
   return status == Status::interrupted || status == Status::time_limit ||
          status == Status::infeasible;
+}
+
+/// The status of a fit whose runs had the status `earlier`, after one more.
+inline Status joint_status(Status earlier, Status next) {
+  return next == Status::optimal || ends_trials(earlier) ? earlier : next;
 }
 
 }  // namespace arpdc

@@ -6,10 +6,8 @@
 #include <numeric>
 
 #include "kernels/random.hpp"
-#include "problems/machines/prediction.hpp"
 #include "problems/machines/probability.hpp"
 #include "problems/machines/selection.hpp"
-#include "problems/machines/support.hpp"
 
 namespace arpdc {
 namespace {
@@ -67,11 +65,9 @@ Result score_fold(KernelMachine machine, const Training& training, const DualTas
     if (classifier) machine.nu = std::min(machine.nu, largest_nu(machine, task));
     fit = fit_dual(machine, training.samples, task, cache_bytes, {start, whole_run.multipliers},
                    stage);
-    // A model of one score and no classes gives that score as its label.
-    KernelModel model{.type = MachineType::epsilon_svr, .kernel = machine.kernel};
-    gather_support(*training.samples, {&task.members, 1}, {&task, 1}, {&fit, 1}, model, stage.team);
     const SharedColumns targets = select_columns(training.samples, held_out, stage.team);
-    scores = predict_columns(model, *targets, {}, stage.team).labels;
+    Scores(machine.kernel, training.samples, {score_of(task, fit)}, stage.team)
+        .visit(*targets, stage.team, [&](Index k, VectorView score) { scores[k] = score[0]; });
   }
   for (std::size_t k = 0, next = 0; k < count; ++k) {
     if (calibration.fold[k] == fold) calibration.scores[k] = scores[next++];

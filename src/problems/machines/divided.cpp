@@ -26,11 +26,11 @@ std::shared_ptr<const Smooth> open_kernel(SharedColumns samples, std::vector<Ind
 
 std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vector<Index> members,
                                                  Kernel kernel, Vector linear, double cache_bytes,
-                                                 Session& session) {
+                                                 Session& session, bool reused) {
   Ranks& ranks = holders(session.options);
   if (!ranks.many()) {
     return make_kernel_term(std::move(samples), std::move(members), kernel, std::move(linear),
-                            cache_bytes, session.team);
+                            cache_bytes, session.team, reused);
   }
   ranks.spread(members);
   return open_kernel(std::move(samples), std::move(members), kernel, std::move(linear), cache_bytes,

@@ -12,7 +12,7 @@ namespace arpdc {
 /// As make_kernel_term, but divided among the session's ranks, along with its cache.
 std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vector<Index> members,
                                                  Kernel kernel, Vector linear, double cache_bytes,
-                                                 Session& session);
+                                                 Session& session, bool reused);
 
 /// For the other ranks: takes part in such terms until the master dismisses them.
 void serve_kernels(const SharedColumns& samples, Kernel kernel, Ranks& ranks, Team& team);

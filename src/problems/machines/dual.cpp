@@ -9,7 +9,6 @@
 #include "problems/machines/divided.hpp"
 #include "problems/machines/parameters.hpp"
 #include "problems/machines/selection.hpp"
-#include "problems/machines/validation.hpp"
 #include "solver/checks/duality_gap.hpp"
 
 namespace arpdc {
@@ -26,6 +25,12 @@ struct Dual {
   std::vector<Entry> groups;
   Vector totals;
 
+  void reserve(std::size_t count) {
+    samples.reserve(count);
+    linear.reserve(count);
+    pieces.reserve(count);
+    groups.reserve(count);
+  }
   void add(Index sample, double slope, Piece piece, Index group) {
     groups.push_back({group, std::ssize(samples), 1});
     samples.push_back(sample);
@@ -37,6 +42,7 @@ struct Dual {
 /// The most that a sample's coefficient may be in magnitude.
 double dual_bound(const KernelMachine& machine, Index sample) {
   double bound = weight_of(machine, sample);
+  if (bound == 0) return 0;
   if (uses_cost(machine.type)) bound *= machine.cost;
   if (machine.type == MachineType::c_svc) {
     const auto factor = machine.class_weights.find(machine.labels[sample]);
@@ -51,6 +57,7 @@ double dual_bound(const KernelMachine& machine, Index sample) {
 /// A variable is a sample's coefficient, sign and all, so that K needs no signed copy.
 Dual state_dual(const KernelMachine& machine, const DualTask& task) {
   Dual dual;
+  dual.reserve(task.members.size());
   double mass = 0;
   for (const Index j : task.members) {
     const double bound = dual_bound(machine, j);
@@ -146,38 +153,54 @@ double largest_nu(const KernelMachine& machine, const DualTask& task) {
   return 2 * std::min(sides[0], sides[1]) / (sides[0] + sides[1]);
 }
 
-DualFit fit_dual(const KernelMachine& machine, const SharedColumns& samples, const DualTask& task,
-                 double cache_bytes, Start start, Session& stage) {
+ScoreSum score_of(const DualTask& task, const DualFit& fit, double sign) {
+  ScoreSum score{sign * fit.bias};
+  for (std::size_t k = 0; k < task.members.size(); ++k) {
+    score.add(task.members[k], sign * fit.coefficients[k]);
+  }
+  return score;
+}
+
+DualFit DualSeries::fit(const KernelMachine& machine, Start start, Session& stage) {
   Team& team = stage.team;
-  Dual dual = state_dual(machine, task);
+  Dual dual = state_dual(machine, task_);
   // A regression's bias lies near the mean of its targets, however far that is from zero.
   const double level =
       is_regressor(machine.type) ? sum(dual.linear) / static_cast<double>(dual.linear.size()) : 0;
-  const Matrix sums = sparse_matrix(std::ssize(dual.totals), std::ssize(dual.samples), dual.groups);
-  const Model model{machine.kernel.type == KernelType::linear
-                        ? linear_kernel_term(select_columns(samples, dual.samples, team),
-                                             std::move(dual.linear), stage)
-                        : shared_kernel_term(samples, dual.samples, machine.kernel,
-                                             std::move(dual.linear), cache_bytes, stage),
-                    {std::move(dual.pieces), {}},
-                    Columns::of(sums.view(), "the sums", team),
-                    dual.totals};
-  const Vector diagonal = kernel_diagonal(machine.kernel, *samples, task.members);
-  const Hints hints = hints_for_dual(model, diagonal, level);
+  if (!smooth_) {
+    sums_ = Columns::owning(
+        sparse_matrix(std::ssize(dual.totals), std::ssize(dual.samples), dual.groups), "the sums",
+        team);
+    smooth_ =
+        machine.kernel.type == KernelType::linear
+            ? linear_kernel_term(select_columns(samples_, dual.samples, team),
+                                 std::move(dual.linear), stage)
+            : shared_kernel_term(samples_, dual.samples, machine.kernel, std::move(dual.linear),
+                                 cache_bytes_, stage, reused_ && allows_fast_paths(stage.options));
+    diagonal_ = kernel_diagonal(machine.kernel, *samples_, task_.members);
+  }
+  const Model model{smooth_, {std::move(dual.pieces), {}}, sums_, dual.totals};
+  const Hints hints = hints_for_dual(model, diagonal_, level);
+  // A working set's matrix includes the penalty, so it must go once that is far from right.
+  if (const double penalty = hints.penalty.value_or(1);
+      penalty > 2 * penalty_ || 2 * penalty < penalty_) {
+    penalty_ = penalty;
+    stage.memory.reset();
+  }
   const Vector first_multipliers(model.rows(), level);
   if (start.multipliers.empty() && stage.options.preset != Preset::paper) {
     start.multipliers = first_multipliers;
   }
   DualityGap certifier(model);
-  DualFit fit{Vector(task.members.size()), 0, solve_model(model, hints, stage, start, &certifier)};
+  DualFit fit{Vector(task_.members.size()), 0, solve_model(model, hints, stage, start, &certifier)};
 
   const Result& run = fit.run;
   for (std::size_t k = 0; k < run.x.size(); ++k) {
-    fit.coefficients[k % task.members.size()] += run.x[k];
+    fit.coefficients[k % task_.members.size()] += run.x[k];
   }
   // With two groups, the multipliers lie a margin to either side of the bias.
   fit.bias = 0 - sum(run.multipliers) / static_cast<double>(run.multipliers.size());
-  if (machine.type == MachineType::nu_svc) normalise_margin(fit, diagonal);
+  if (machine.type == MachineType::nu_svc) normalise_margin(fit, diagonal_);
   // Samples on the boundary count as inside, whichever way their scores round.
   if (machine.type == MachineType::one_class) fit.bias += 1e-11 * std::abs(fit.bias);
   stage.close_stage(fit.run);

@@ -14,21 +14,8 @@ double class_with_most(const KernelModel& model, VectorView merits) {
   return model.classes[std::max_element(merits.begin(), merits.end()) - merits.begin()];
 }
 
-double label_from_scores(const KernelModel& model, VectorView scores) {
-  if (is_regressor(model.type)) return scores[0];
-  if (model.type == MachineType::one_class) return scores[0] > 0 ? 1 : -1;
-  Vector votes(model.classes.size());
-  for (std::size_t i = 0, pair = 0; i < votes.size(); ++i) {
-    for (std::size_t j = i + 1; j < votes.size(); ++j) ++votes[scores[pair++] > 0 ? i : j];
-  }
-  return class_with_most(model, votes);
-}
-
-}  // namespace
-
 Prediction predict_columns(const KernelModel& model, const Columns& samples,
                            const PredictionOptions& options, Team& team) {
-  check_kernel_model(model);
   require(!options.probabilities || is_classifier(model.type),
           "only a classifier has probabilities, and this model is of type {}", name(model.type));
   require(!options.probabilities || !model.platt_slopes.empty(),
@@ -38,11 +25,7 @@ Prediction predict_columns(const KernelModel& model, const Columns& samples,
   const Index classes = std::ssize(model.classes);
   Prediction prediction{Vector(count), Vector(options.scores ? count * pairs : 0),
                         Vector(options.probabilities ? count * classes : 0)};
-  visit_scores(model, samples, team, [&](Index sample, VectorView scores) {
-    require(all_finite(scores),
-            "the kernel overflows on sample {} (counting from 1); scale it as the training samples "
-            "were scaled",
-            sample + 1);
+  Scores(model, team).visit(samples, team, [&](Index sample, VectorView scores) {
     if (options.scores) std::ranges::copy(scores, prediction.scores.begin() + sample * pairs);
     if (!options.probabilities) {
       prediction.labels[sample] = label_from_scores(model, scores);
@@ -57,6 +40,18 @@ Prediction predict_columns(const KernelModel& model, const Columns& samples,
     prediction.labels[sample] = class_with_most(model, shares);
   });
   return prediction;
+}
+
+}  // namespace
+
+double label_from_scores(const KernelModel& model, VectorView scores) {
+  if (is_regressor(model.type)) return scores[0];
+  if (model.type == MachineType::one_class) return scores[0] > 0 ? 1 : -1;
+  Vector votes(model.classes.size());
+  for (std::size_t i = 0, pair = 0; i < votes.size(); ++i) {
+    for (std::size_t j = i + 1; j < votes.size(); ++j) ++votes[scores[pair++] > 0 ? i : j];
+  }
+  return class_with_most(model, votes);
 }
 
 Prediction predict(const KernelModel& model, MatrixView samples, const PredictionOptions& options) {

@@ -1,12 +1,11 @@
 #pragma once
 
 #include "arpdc/kernel_machine.hpp"
-#include "model/columns.hpp"
 
 namespace arpdc {
 
-/// `predict` for samples that are already columns, on a team that already runs.
-Prediction predict_columns(const KernelModel& model, const Columns& samples,
-                           const PredictionOptions& options, Team& team);
+/// The class that the scores vote for, or the value that they give. Only the model's type and
+/// classes are used.
+double label_from_scores(const KernelModel& model, VectorView scores);
 
 }  // namespace arpdc

@@ -68,6 +68,14 @@ std::vector<DualTask> pair_classes(const KernelMachine& machine, VectorView clas
 
 }  // namespace
 
+Pairing pair_up(const KernelMachine& machine, const std::vector<Index>& members) {
+  if (!is_classifier(machine.type)) return {{}, {members}, {{members}}};
+  Pairing pairing{.groups = group_by_class(machine, members)};
+  for (const auto& group : pairing.groups) pairing.classes.push_back(machine.labels[group[0]]);
+  pairing.tasks = pair_classes(machine, pairing.classes, pairing.groups);
+  return pairing;
+}
+
 double work_of(const KernelMachine& machine) {
   check_shape(machine.samples, "the samples");
   const auto entries = static_cast<double>(stored_entries(machine.samples));
@@ -97,14 +105,10 @@ Training prepare_training(const KernelMachine& machine, Team& team) {
 KernelResult train_machine(const KernelMachine& machine, const Training& training,
                            Session& session) {
   check_machine_settings(machine, training);
-  KernelResult result{{.type = machine.type, .kernel = machine.kernel}, {}};
-  std::vector<std::vector<Index>> groups{training.members};
-  std::vector<DualTask> tasks{{training.members}};
-  if (is_classifier(machine.type)) {
-    groups = group_by_class(machine, training.members);
-    for (const auto& group : groups) result.model.classes.push_back(machine.labels[group[0]]);
-    tasks = pair_classes(machine, result.model.classes, groups);
-  }
+  const Pairing pairing = pair_up(machine, training.members);
+  const std::vector<DualTask>& tasks = pairing.tasks;
+  KernelResult result{{.type = machine.type, .kernel = machine.kernel, .classes = pairing.classes},
+                      {}};
   const Options& options = session.options;
   require(tasks.size() == 1 || (options.initial_x.empty() && options.initial_multipliers.empty()),
           "a starting point suits one pair of classes, but there are {}", tasks.size());
@@ -113,12 +117,10 @@ KernelResult train_machine(const KernelMachine& machine, const Training& trainin
   const double cache_bytes = training.cache_bytes / session.lanes(std::ssize(tasks));
   session.side_by_side(std::ssize(tasks), [&](Index k, Session& stage) {
     if (k > 0 && skip_if_stopped(machine, tasks[k], stage, fits[k])) return;
-    const Start start = training.warm_start.size() == tasks.size()
-                            ? Start{training.warm_start[k].x, training.warm_start[k].multipliers}
-                            : Start{options.initial_x, options.initial_multipliers};
+    const Start start{options.initial_x, options.initial_multipliers};
     fits[k] = fit_dual(machine, training.samples, tasks[k], cache_bytes, start, stage);
   });
-  gather_support(*training.samples, groups, tasks, fits, result.model, session.team);
+  gather_support(*training.samples, pairing.groups, tasks, fits, result.model, session.team);
   for (DualFit& fit : fits) result.runs.push_back(std::move(fit.run));
   session.share_time(result.runs);
   if (machine.probability) calibrate(machine, training, tasks, result, session);

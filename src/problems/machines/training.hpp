@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <vector>
 
 #include "arpdc/kernel_machine.hpp"
 #include "model/columns.hpp"
@@ -8,15 +8,28 @@
 
 namespace arpdc {
 
-/// Which samples to train on, and from where.
+/// Which samples to train on.
 struct Training {
   SharedColumns samples;       ///< All the machine's samples, a column for each.
   std::vector<Index> members;  ///< Those to use, increasing, and none of weight zero.
   double cache_bytes = 0;      ///< For all the stages that run at once.
-  /// Empty, or the runs of an earlier training on the same members, whose x and multipliers start
-  /// these.
-  std::span<const Result> warm_start = {};
 };
+
+/// The samples behind one score: a pair of classes, all samples, or a fold of either.
+struct DualTask {
+  std::vector<Index> members;
+  double positive = 0;  ///< For a classifier, the label that is to score above zero.
+};
+
+/// How a machine's samples divide into its scores.
+struct Pairing {
+  Vector classes;                          ///< In the model's order. Empty unless it classifies.
+  std::vector<std::vector<Index>> groups;  ///< The members of each class, or else all of them.
+  std::vector<DualTask> tasks;             ///< In the order of the scores.
+};
+
+/// Throws InputError if the members cannot be trained on.
+Pairing pair_up(const KernelMachine& machine, const std::vector<Index>& members);
 
 /// The rough operations in one pass over the problem, for Session::run.
 double work_of(const KernelMachine& machine);

@@ -69,20 +69,6 @@ bool looks_like_identity(VectorView values, Index probes) {
 
 }  // namespace
 
-Vector kernel_diagonal(const Kernel& kernel, const Columns& samples,
-                       std::span<const Index> members) {
-  Vector diagonal(members.size());
-  std::ranges::transform(members, diagonal.begin(), [&](Index j) {
-    if (kernel.type == KernelType::precomputed) return samples[j].at(j);
-    if (kernel.type == KernelType::rbf) return 1.0;
-    const double product = samples.squared_norms()[j];
-    return kernel.type == KernelType::linear
-               ? product
-               : std::pow(kernel.gamma * product + kernel.coef0, kernel.degree);
-  });
-  return diagonal;
-}
-
 void check_machine_data(const KernelMachine& machine) {
   const MatrixView& samples = machine.samples;
   check_shape(samples, "the samples");

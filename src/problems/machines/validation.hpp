@@ -7,10 +7,6 @@
 
 namespace arpdc {
 
-/// The kernel's value between each member and itself.
-Vector kernel_diagonal(const Kernel& kernel, const Columns& samples,
-                       std::span<const Index> members);
-
 /// Throws InputError for a wrong shape, label or weight.
 void check_machine_data(const KernelMachine& machine);
 

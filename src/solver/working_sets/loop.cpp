@@ -201,8 +201,7 @@ std::optional<Status> run_working_sets(const Run& run, VectorView largest_in_row
   run.model.regularizer.project(point.x);
   const std::optional<Status> status = WorkingSetLoop(run, *memory, point, epoch).run();
   run.recorder.set_saver({});
-  // A kernel's cache is too large to keep for a stage that may never come.
-  if (!status || memory->hessian->rounding() > 0) memory.reset();
+  if (!status) memory.reset();
   return status;
 }
 
