@@ -155,14 +155,20 @@ TEST_F(ThreadsTest, TheDefaultBacksOffWhenDelayDoesHarm) {
   // All variables do the same thing, so a stale gradient repeats a correction already made.
   known = KnownProgram(4, 120, 1, 1);
   options = {.method = Method::async, .threads = 4, .max_delay = 64};
-  std::atomic<bool> enough{false};
-  std::atomic<int> by_workers{0};
-  options.cancel = &enough;
   options.tolerance = 0;
-  const Result result = solve_watched([&](VectorView, Block) {
-    if (on_worker() && ++by_workers > 6000) enough = true;
-    if (!on_worker()) std::this_thread::sleep_for(std::chrono::microseconds(50));
-  });
+  // Only gradients that are used can do harm. On a loaded machine most may be dropped as too old,
+  // and such a run shows nothing either way.
+  Result result;
+  for (Index used = 0; used < 5000;) {
+    std::atomic<bool> enough{false};
+    std::atomic<int> by_workers{0};
+    options.cancel = &enough;
+    result = solve_watched([&](VectorView, Block) {
+      if (on_worker() && ++by_workers > 6000) enough = true;
+      if (!on_worker()) std::this_thread::sleep_for(std::chrono::microseconds(50));
+    });
+    used = total(result.delay_histogram) - result.thread_gradients[0];
+  }
   EXPECT_THAT(result.notes, testing::Contains(testing::HasSubstr("delay did harm")));
 }
 
