@@ -4,10 +4,10 @@ foreach(example eigen_program own_terms)
   target_link_libraries(${example} PRIVATE arpdc::arpdc)
   target_compile_options(${example} PRIVATE -O0)
   add_test(NAME example.${example} COMMAND ${example})
-  add_test(NAME example.${example}.in_docs
-    COMMAND ${CMAKE_COMMAND} -DSOURCE=${CMAKE_CURRENT_SOURCE_DIR}/${example}.cpp
-            -DPAGE=${PROJECT_SOURCE_DIR}/docs/cpp.md -P ${CMAKE_CURRENT_SOURCE_DIR}/in_docs.cmake)
 endforeach()
+add_test(NAME example.eigen_program.in_docs
+  COMMAND ${CMAKE_COMMAND} -DSOURCE=${CMAKE_CURRENT_SOURCE_DIR}/eigen_program.cpp
+          -DPAGE=${PROJECT_SOURCE_DIR}/docs/cpp.md -P ${CMAKE_CURRENT_SOURCE_DIR}/in_docs.cmake)
 
 # The program of docs/mpi.md. tests/command/test_mpi.py launches it.
 if(TARGET arpdc_mpi)

@@ -5,7 +5,7 @@ python3 make_parts.py
 
 # Try 25 pairs of C and gamma on five folds, and keep the best, trained on all rows.
 arpdc svm parts.csv --response outcome --kernel rbf --probability \
-  --cv 5 -c 0.1,1,10,100,1000 --gamma 0.003,0.01,0.1,1,3 --model parts.model -o search.h5
+  --cv 5 -c 0.1,1,10,100,1000 --gamma 0.004,0.02,0.1,0.5,2.5 --model parts.model -o search.h5
 arpdc-plot search.h5 -o grid.png
 
 # Label parts that the model has not seen.

@@ -30,7 +30,9 @@ enum class Entries {
 };
 
 /// Throws InputError, using `name`, if the square matrix is asymmetric or is found not to be
-/// positive semidefinite. Returns a note if convexity was assumed and not proved.
+/// positive semidefinite. Returns a note if convexity was assumed and not proved. The diagonal
+/// and the 2 by 2 minors are always checked, and all of it if that is cheap, as for a dense matrix
+/// of up to about 840 rows. convexity.cpp says how much rounding is allowed for.
 std::optional<std::string> check_convex(const Columns& matrix, VectorView diagonal,
                                         std::string_view name, Entries entries, Team& team);
 

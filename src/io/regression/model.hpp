@@ -1,6 +1,6 @@
 #pragma once
 
-// A fitted regression as text. docs/formats.md describes it.
+// A fitted regression as text. src/io/README.md describes it.
 
 #include <string_view>
 
