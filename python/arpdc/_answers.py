@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import NDArray
 
+from arpdc._results import NO_SOLUTION
 from arpdc._style import COLOURS, curve_style, literal, panels
-from arpdc.runs import NO_SOLUTION, Run
+from arpdc.runs import Run
 
 # More curves than colours cannot be told apart, so the smaller ones share the last, which is grey.
 _NAMED = len(COLOURS) - 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from importlib import import_module
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeAlias
@@ -16,6 +16,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from . import _core
 from ._arrays import MatrixLike, Vector, optional_vector, view
+from ._attempts import linear_attempts
 from ._labels import Axis, is_frame
 from ._options import Method, Preset
 from ._results import Result, from_core, warn_unless_optimal
@@ -25,13 +26,6 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 ClassWeight: TypeAlias = Mapping[Any, float] | Literal["balanced"] | None
-
-# A gap of 1e-4 fixes an SVM's weights to two or three digits. Where it costs next to nothing, the
-# default goes on to the optimum itself, so that equivalent problems give the same model, as
-# scikit-learn expects. The budget counts entries of X and not seconds, to keep fits repeatable.
-_EXACT_TOL = 1e-11
-_EXACT_WORK = 20_000_000
-_EXACT_LEAST_EPOCHS = 1000
 
 # The arguments of scikit-learn's LinearSVC that choose the model: our value, and advice on others.
 _OTHER_MODELS = {
@@ -137,14 +131,6 @@ class _LinearModel(_Estimator):
             "seed": self._seed(),
             "verbose": bool(self.verbose) or None,
         }
-
-    def _attempts(self, options: dict[str, Any], epoch_cost: int) -> Iterator[dict[str, Any]]:
-        """The options to fit with, until one set of them ends optimal or uses up the time."""
-        epochs = _EXACT_WORK // epoch_cost
-        defaults = self.tol is None and self.max_iter is None and self.preset == "auto"
-        if defaults and epochs >= _EXACT_LEAST_EPOCHS:
-            yield {**options, "tol": _EXACT_TOL, "max_epochs": epochs}
-        yield options
 
     def _new_samples(self, X: Any) -> Any:
         """X checked, with named columns in the order that `fit` saw."""
@@ -257,7 +243,7 @@ class LinearSVC(_Classifier, _LinearModel):
 
     def _train(self, data: _Training, cost: float, options: dict[str, Any]) -> None:
         samples = view(data.samples)
-        for attempt in self._attempts(options, data.samples.size + len(data.codes)):
+        for attempt in linear_attempts(options, data.samples.size + len(data.codes)):
             rows, biases, runs = _core.svm(
                 samples, data.codes, cost, data.factors, data.weights, attempt
             )

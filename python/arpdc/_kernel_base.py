@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from sklearn.utils import validation
 
 from . import _core
 from ._arrays import MatrixLike, Vector, optional_vector, view
+from ._attempts import kernel_attempts
 from ._estimators import _Estimator
 from ._results import Result, from_core, warn_unless_optimal
 from ._scalars import count, number, switch
@@ -26,11 +27,6 @@ Seed: TypeAlias = int | np.random.RandomState | None
 # scikit-learn's tol bounds a slope, and ours a relative gap. This factor makes the default of the
 # one give the default of the other.
 _GAP_PER_TOL = 0.1
-# That gap fixes the scores to two or three digits, and scikit-learn's tol to three or four. Up to
-# each of these numbers of samples it costs little to go further by the factor beside it.
-_FURTHER = {200: 1e-7, 2000: 1e-3}
-_LEAST_GAP = 1e-11
-_FURTHER_EPOCHS = {"linear": 2000, "kernel": 50}
 # Prediction goes in batches of about this many operations, between which Ctrl-C is heard.
 _BATCH_WORK = 2e10
 
@@ -135,15 +131,6 @@ class KernelEstimator(_Estimator):
             "verbose": bool(self.verbose),
         }
 
-    def _attempts(self, options: dict[str, Any], size: int) -> Iterator[dict[str, Any]]:
-        """The options to train with, until one set of them ends optimal or uses up the time."""
-        factors = [factor for most, factor in _FURTHER.items() if size <= most]
-        if factors and self.max_iter == -1 and options["tol"] > _LEAST_GAP:
-            gap = max(factors[0] * options["tol"], _LEAST_GAP)
-            epochs = _FURTHER_EPOCHS["linear" if self.kernel == "linear" else "kernel"]
-            yield options | {"tol": gap, "max_epochs": epochs}
-        yield options
-
     def _choose(
         self,
         data: tuple[Any, Vector | None, Vector | None],
@@ -158,7 +145,7 @@ class KernelEstimator(_Estimator):
     ) -> None:
         settings = self._machine_settings(samples) | {"probability": probability}
         settings, given = self._choose((samples, labels, weights), settings, self._solver_options())
-        for options in self._attempts(given, samples.shape[0]):
+        for options in kernel_attempts(given, samples.shape[0], self.kernel):
             model, runs = _core.train_machine(view(samples), labels, weights, settings, options)
             statuses = {fields["status"] for fields in runs}
             if statuses == {"optimal"} or "time_limit" in statuses:

@@ -14,6 +14,7 @@ from sklearn.utils import validation
 
 from . import _core
 from ._arrays import MatrixLike, Vector, constraints, optional_vector, optional_view, vector, view
+from ._attempts import linear_attempts
 from ._estimators import _by_sample, _classes, _Classifier, _LinearModel, _Regressor, _weights
 from ._labels import Axis
 from ._options import Method, Preset
@@ -143,7 +144,7 @@ class _ConstrainedModel(_LinearModel):
         return RegressionPath(alphas[: len(fits)], coefs, intercepts, results)
 
     def _fit_at(self, problem: _Problem, alpha: float, options: dict[str, Any]) -> None:
-        for attempt in self._attempts(options, problem.features.size + problem.features.shape[0]):
+        for attempt in linear_attempts(options, problem.features.size + problem.features.shape[0]):
             fit = self._solve(problem, np.array([alpha]), attempt)
             if fit.results[0].status in ("optimal", "time_limit"):
                 break

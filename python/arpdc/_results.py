@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from .runs import Run
 
+#: The statuses under which x solves nothing.
+NO_SOLUTION = ("infeasible", "unbounded", "diverged")
+
 
 def _empty() -> NDArray[Any]:
     return np.zeros(0)
@@ -196,7 +199,7 @@ def from_core(
         "options": {key: value for key, value in options.items() if np.isscalar(value)},
         "variable_names": names,
     }
-    if fields["status"] in ("infeasible", "unbounded", "diverged"):
+    if fields["status"] in NO_SOLUTION:
         # A warning is easily missed, and the point where the search ended looks like an answer.
         fields.update(
             {key: fields[key] * np.nan for key in _FIGURES if fields.get(key) is not None}

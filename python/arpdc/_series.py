@@ -11,19 +11,6 @@ from . import _core
 from ._arrays import matrix, view
 from ._labels import Axis, is_frame
 
-_DATE_HEADINGS = {
-    "date",
-    "dates",
-    "day",
-    "week",
-    "month",
-    "year",
-    "period",
-    "time",
-    "datetime",
-    "timestamp",
-}
-
 
 def _closes(table: Any, notes: list[str]) -> Any:
     """A download of several fields for each ticker holds volumes too, which are no assets."""
@@ -46,7 +33,7 @@ def _closes(table: Any, notes: list[str]) -> Any:
 def _oldest_first(table: Any, notes: list[str]) -> Any:
     pandas = sys.modules["pandas"]
     for name, kind in table.dtypes.items():
-        if kind.kind == "M" or str(name).lower() in _DATE_HEADINGS:
+        if kind.kind == "M" or _core.names_a_time(str(name)):
             table = table.set_index(name)
             break
     dates = table.index
@@ -56,8 +43,8 @@ def _oldest_first(table: Any, notes: list[str]) -> Any:
             notes.append("the index was not read as dates, so the first row is taken as oldest")
             return table
         dates = pandas.to_datetime(dates, utc=True)
-    elif dates.inferred_type not in ("datetime64", "period") and (
-        str(dates.name).lower() not in _DATE_HEADINGS
+    elif dates.inferred_type not in ("datetime64", "period") and not _core.names_a_time(
+        str(dates.name)
     ):
         return table
     if not dates.is_unique:

@@ -14,8 +14,6 @@ from numpy.typing import NDArray
 __all__ = ["Run", "load_run"]
 
 _FORMAT_VERSION = 1
-#: The statuses under which x solves nothing.
-NO_SOLUTION = ("infeasible", "unbounded", "diverged")
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,6 +80,7 @@ py::list portfolios(const py::dict& given, std::optional<int> points, const py::
 
 void bind_portfolio(py::module_& module) {
   module.def("return_series", &return_series);
+  module.def("names_a_time", &names_a_time);
   module.def("portfolios", &portfolios);
 }
 

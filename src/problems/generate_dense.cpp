@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
+#include "kernels/vectors.hpp"
 #include "model/checks.hpp"
 #include "parallel/cores.hpp"
 #include "parallel/team.hpp"
@@ -125,8 +125,7 @@ BasisPursuitData generate_basis_pursuit(Index rows, Index columns, Index nonzero
     }
   }
 
-  std::vector<Index> places(columns);
-  std::iota(places.begin(), places.end(), 0);
+  std::vector<Index> places = first_indices(columns);
   data.planted.assign(columns, 0.0);
   for (Index k = 0; k < nonzeros; ++k) {
     std::swap(places[k], places[k + random.below(columns - k)]);

@@ -4,14 +4,15 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <set>
 #include <utility>
 
 #include "arpdc/error.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc {
 namespace {
@@ -87,12 +88,11 @@ class SeriesConverter {
   SeriesConverter(MatrixView values, const SeriesWording& wording)
       : wording_(wording),
         values_(dense_matrix(values.rows, values.columns)),
-        periods_(values.rows) {
+        periods_(first_indices(values.rows)) {
     for_each_entry(values, [&](Index period, Index asset, double value) {
       if (std::isinf(value)) fail(period, asset, fmt::format("{} is not a finite number", value));
       at(period, asset) = value;
     });
-    std::iota(periods_.begin(), periods_.end(), 0);
   }
 
   ReturnSeries convert(SeriesKind kind) {
@@ -264,6 +264,15 @@ class SeriesConverter {
 
 ReturnSeries to_returns(MatrixView values, SeriesKind kind, const SeriesWording& wording) {
   return SeriesConverter(values, wording).convert(kind);
+}
+
+bool names_a_time(std::string_view heading) {
+  constexpr std::array<std::string_view, 12> words{"date",   "dates", "datum",    "fecha",
+                                                   "day",    "week",  "month",    "year",
+                                                   "period", "time",  "datetime", "timestamp"};
+  const auto same_letter = [](char given, char lower) { return (given | 0x20) == lower; };
+  return std::ranges::any_of(
+      words, [&](std::string_view word) { return std::ranges::equal(heading, word, same_letter); });
 }
 
 }  // namespace arpdc

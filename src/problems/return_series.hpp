@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "kernels/matrix.hpp"
@@ -30,5 +31,8 @@ struct ReturnSeries {
 /// `values` has a row for each period, oldest first, and a column for each asset. NaN is a gap, and
 /// so is a code such as -99.99. Gaps are never filled in. Throws InputError.
 ReturnSeries to_returns(MatrixView values, SeriesKind kind, const SeriesWording& wording);
+
+/// Whether a column's heading, in any letter case, says that it dates the rows.
+bool names_a_time(std::string_view heading);
 
 }  // namespace arpdc

@@ -19,7 +19,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   });
   attempt(bytes, size, [&](const Input& input) {
     const std::vector<std::string> names{"a", "b", "y"};
-    const std::vector<double> values = read_vector_for(input, names, 1, options, notes);
+    const std::vector<double> values =
+        vector_for(input, read_named_vector(input, options, notes), names, 1, notes);
     require(values.size() == names.size(), "a value for each name");
     require_finite(values);
   });

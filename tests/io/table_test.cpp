@@ -122,7 +122,8 @@ TEST_F(Tables, AVectorIsARowOrAColumn) {
 TEST_F(Tables, WeightsAndConstraintsAreMatchedByName) {
   const std::vector<std::string> names{"age", "bmi", "total"};
   const auto weights = [&](const std::string& text) {
-    return read_vector_for(input_of(text), names, 1, {}, notes_);
+    const Input input = input_of(text);
+    return vector_for(input, read_named_vector(input, {}, notes_), names, 1, notes_);
   };
   EXPECT_THAT(weights("name,weight\nAGE,0\ntotal,3\n"), ElementsAre(0, 1, 3));
   EXPECT_THAT(weights("bmi\n5\n"), ElementsAre(1, 5, 1));
@@ -131,7 +132,8 @@ TEST_F(Tables, WeightsAndConstraintsAreMatchedByName) {
                    {"age,0\nage,3\n", "repeated"},
                    {"4\n5\n", "values for 2 variables, but there are 3"}},
                   weights);
-  EXPECT_EQ(rows_of(read_matrix_for(input_of("total,age\n1,2\n3,4\n"), names, {}, notes_)),
+  const Input table = input_of("total,age\n1,2\n3,4\n");
+  EXPECT_EQ(rows_of(matrix_for(table, read_matrix(table, {}, notes_), names, notes_)),
             (Rows{{2, 0, 1}, {4, 0, 3}}));
 }
 

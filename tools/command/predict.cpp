@@ -174,7 +174,7 @@ int PredictCommand::run(const Request& request) {
   defer_signals();
   std::vector<std::string> classes;
   for (const double label : model->classes()) {
-    classes.push_back("class " + io::class_name(model->coding(), label));
+    classes.push_back(io::class_heading(model->coding(), label));
   }
   write_labels(labels_path_, prediction.labels, model->coding());
   write_columns(scores_path_, model->score_names(), prediction.scores);

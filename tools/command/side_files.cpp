@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "flag_values.hpp"
 #include "io/matrix/arrays.hpp"
@@ -38,7 +39,8 @@ void SideFiles::read_weights(const std::string& path, NamedVariables variables,
                              std::vector<double>& weights) const {
   if (path.empty()) return;
   const io::Input input = open_text(request_, path);
-  weights = io::read_vector_for(input, all_names(variables), 1, request_.table, notes_);
+  weights = io::vector_for(input, io::read_named_vector(input, request_.table, notes_),
+                           all_names(variables), 1, notes_);
   const auto negative = std::ranges::find_if(weights, [](double weight) { return weight < 0; });
   if (negative == weights.end()) return;
   input.fail(fmt::format("the weight of {} is {}, but must be at least 0",
@@ -49,13 +51,10 @@ void SideFiles::read_values(const std::string& path, NamedVariables variables, d
                             std::vector<double>& values) const {
   if (path.empty()) return;
   const io::Input input = open_text(request_, path);
-  if (!variables.names.empty()) {
-    // Values for other variables altogether would be taken in order.
-    io::Notes repeated;
-    io::match_names(input, io::read_named_vector(input, request_.table, repeated).names,
-                    variables.names);
-  }
-  values = io::read_vector_for(input, all_names(variables), fallback, request_.table, notes_);
+  io::NamedVector given = io::read_named_vector(input, request_.table, notes_);
+  // Values for other variables altogether would be taken in order.
+  if (!variables.names.empty()) io::match_names(input, given.names, variables.names);
+  values = io::vector_for(input, std::move(given), all_names(variables), fallback, notes_);
 }
 
 std::vector<double> SideFiles::by_sample(const std::string& path, Index samples) const {
@@ -82,13 +81,12 @@ void SideFiles::read_constraints(const std::vector<std::string>& paths, NamedVar
                                  Matrix& matrix, std::vector<double>& sides) const {
   if (paths.empty()) return;
   const io::Input input = open_text(request_, paths[0]);
-  matrix = io::read_matrix_for(input, all_names(variables), request_.table, notes_);
+  io::NamedMatrix table = io::read_matrix(input, request_.table, notes_);
+  const std::vector<std::string> rows = table.row_names;
+  matrix = io::matrix_for(input, std::move(table), all_names(variables), notes_);
   const io::Input sides_input = open_text(request_, paths[1]);
   const io::NamedVector given = sides_for(sides_input, matrix, input.name());
   sides = given.values;
-  if (given.names.empty()) return;
-  io::Notes repeated;
-  const std::vector<std::string> rows = io::read_matrix(input, request_.table, repeated).row_names;
   if (rows == given.names || std::ranges::find_first_of(rows, given.names) == rows.end()) return;
   const std::vector<Index> places = io::match_names(sides_input, given.names, rows);
   for (std::size_t k = 0; k < places.size(); ++k) sides[places[k]] = given.values[k];

@@ -25,6 +25,11 @@ std::vector<double> code_classes(std::span<const std::string> words, Coding& cod
 /// A label as the user knows it.
 std::string class_name(const Coding& coding, double label);
 
+/// The same for a cell of a CSV, where a name such as 007 must stay text.
+inline std::string class_heading(const Coding& coding, double label) {
+  return "class " + class_name(coding, label);
+}
+
 /// The label that `name` has. Nothing if there is none, though any number is its own.
 std::optional<double> find_class(const Coding& coding, std::string_view name);
 

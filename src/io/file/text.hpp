@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "arpdc/error.hpp"
 #include "arpdc/matrix.hpp"
 #include "io/file/input.hpp"
 
@@ -78,5 +79,15 @@ std::string_view first_word(std::string_view text);
 
 /// `word` as a finite number, or else a failure at the current line.
 double finite_at(const Input& input, const Lines& lines, std::string_view word);
+
+/// Runs `step`, and turns an InputError from it into a failure at the current line.
+template <class Step>
+void blame_line(const Input& input, const Lines& lines, const Step& step) {
+  try {
+    step();
+  } catch (const InputError& error) {
+    input.fail(lines.number(), error.what());
+  }
+}
 
 }  // namespace arpdc::io

@@ -114,19 +114,10 @@ class ModelReader {
       } else if (key == "first_index" && numbers(rest) == std::vector{0.0}) {
         stored_.first_index = 0;
       } else {
-        at_this_line([&] { read_coding_line(setting, stored_.coding); });
+        blame_line(input_, lines_, [&] { read_coding_line(setting, stored_.coding); });
       }
     }
-    at_this_line([&] { check_coding(stored_.coding, features_, labels_); });
-  }
-
-  template <class Step>
-  void at_this_line(Step step) const {
-    try {
-      step();
-    } catch (const InputError& error) {
-      fail(error.what());
-    }
+    blame_line(input_, lines_, [&] { check_coding(stored_.coding, features_, labels_); });
   }
 
   /// LIBLINEAR lists the labels as it met them, and we keep them increasing.

@@ -36,15 +36,6 @@ class KernelModelReader {
  private:
   [[noreturn]] void fail(std::string_view cause) const { input_.fail(lines_.number(), cause); }
 
-  template <class Action>
-  void blame_line(const Action& action) const {
-    try {
-      action();
-    } catch (const InputError& error) {
-      fail(error.what());
-    }
-  }
-
   void read_support_vector() {
     std::string_view rest = lines_.text();
     for (std::vector<double>& row : model_.coefficients) {
@@ -98,7 +89,7 @@ class KernelModelReader {
       } else if (key == "first_index" && trim(rest) == "0") {
         first_index_ = 0;
       } else {
-        blame_line([&] { read_coding_line(line, coding_); });
+        blame_line(input_, lines_, [&] { read_coding_line(line, coding_); });
       }
     }
   }
@@ -107,7 +98,7 @@ class KernelModelReader {
     // The last features of a table may be zero in every support vector.
     vectors_.columns =
         std::max(vectors_.columns - first_index_, std::ssize(coding_.feature_names()));
-    blame_line([&] { check_coding(coding_, vectors_.columns, model_.classes); });
+    blame_line(input_, lines_, [&] { check_coding(coding_, vectors_.columns, model_.classes); });
     if (model_.kernel.type == KernelType::precomputed) return;
     for (std::int32_t& index : vectors_.indices) index -= first_index_;
     const auto kept = std::make_shared<const Matrix>(std::move(vectors_));

@@ -103,9 +103,8 @@ std::vector<Index> match_names(const Input& input, std::span<const std::string> 
   return places;
 }
 
-Matrix read_matrix_for(const Input& input, std::span<const std::string> names,
-                       const TableOptions& options, Notes& notes) {
-  NamedMatrix array = read_matrix(input, options, notes);
+Matrix matrix_for(const Input& input, NamedMatrix array, std::span<const std::string> names,
+                  Notes& notes) {
   if (!shares_a_name(array.column_names, names)) {
     check_length(input, array.matrix.columns, array.column_names, names, notes);
     return std::move(array.matrix);
@@ -118,9 +117,8 @@ Matrix read_matrix_for(const Input& input, std::span<const std::string> names,
   return result;
 }
 
-std::vector<double> read_vector_for(const Input& input, std::span<const std::string> names,
-                                    double fallback, const TableOptions& options, Notes& notes) {
-  NamedVector vector = read_named_vector(input, options, notes);
+std::vector<double> vector_for(const Input& input, NamedVector vector,
+                               std::span<const std::string> names, double fallback, Notes& notes) {
   if (!shares_a_name(vector.names, names)) {
     check_length(input, std::ssize(vector.values), vector.names, names, notes);
     return std::move(vector.values);

@@ -29,15 +29,16 @@ struct NamedVector {
 NamedVector read_named_vector(const Input& input, const TableOptions& options, Notes& notes);
 std::vector<double> read_vector(const Input& input, const TableOptions& options, Notes& notes);
 
-/// A matrix with one column for each of `names`, such as constraints on coefficients. A table with
-/// a header is matched by name, in any order, and columns that it leaves out are zero.
-Matrix read_matrix_for(const Input& input, std::span<const std::string> names,
-                       const TableOptions& options, Notes& notes);
+/// What was read from `input`, with one column for each of `names`, such as constraints on
+/// coefficients. A table with a header is matched by name, in any order, and columns that it leaves
+/// out are zero.
+Matrix matrix_for(const Input& input, NamedMatrix array, std::span<const std::string> names,
+                  Notes& notes);
 
-/// A vector with one entry for each of `names`, such as penalty weights. Entries that carry names
-/// are matched by them, and those left out get `fallback`.
-std::vector<double> read_vector_for(const Input& input, std::span<const std::string> names,
-                                    double fallback, const TableOptions& options, Notes& notes);
+/// Likewise a vector with one entry for each of `names`, such as penalty weights. Entries that
+/// carry names are matched by them, and those left out get `fallback`.
+std::vector<double> vector_for(const Input& input, NamedVector vector,
+                               std::span<const std::string> names, double fallback, Notes& notes);
 
 /// The place of each of `given` among `names`. Refuses one that is unknown or repeated.
 std::vector<Index> match_names(const Input& input, std::span<const std::string> given,

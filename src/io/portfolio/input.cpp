@@ -14,6 +14,7 @@
 #include "io/portfolio/or_library.hpp"
 #include "io/portfolio/return_series.hpp"
 #include "io/table/timeline.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -35,8 +36,7 @@ std::optional<Index> find_mean_column(const Table& table) {
 std::vector<Index> places_of(const Input& input, Index count, std::span<const std::string> given,
                              std::span<const std::string> names) {
   if (!given.empty() && !names.empty()) return match_names(input, given, names);
-  std::vector<Index> places(count);
-  std::iota(places.begin(), places.end(), 0);
+  std::vector<Index> places = first_indices(count);
   return places;
 }
 
@@ -112,8 +112,7 @@ PortfolioData without(const Input& input, PortfolioData data,
   for (Index k = std::ssize(data.variable_names); k < size; ++k) {
     data.variable_names.push_back(std::to_string(k + 1));
   }
-  std::vector<Index> kept(size);
-  std::iota(kept.begin(), kept.end(), 0);
+  std::vector<Index> kept = first_indices(size);
   for (const Index asset : match_names(input, excluded, data.variable_names))
     std::erase(kept, asset);
   if (kept.empty()) input.fail("--exclude leaves no asset");

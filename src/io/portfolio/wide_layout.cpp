@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <set>
 #include <utility>
 
@@ -12,6 +11,7 @@
 #include "io/table/dates.hpp"
 #include "io/table/selection.hpp"
 #include "io/table/timeline.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -227,8 +227,7 @@ SeriesLayout find_wide_layout(const SeriesSource& source) {
   if (source.dates) {
     layout.periods = rows_by_date(source.table, *source.dates, source.options.date_order);
   } else {
-    layout.periods.resize(source.table.rows());
-    std::iota(layout.periods.begin(), layout.periods.end(), 0);
+    layout.periods = first_indices(source.table.rows());
   }
   return layout;
 }

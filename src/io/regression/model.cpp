@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <set>
 #include <string>
 
@@ -56,11 +55,8 @@ class RegressionReader {
   void read_setting() {
     RegressionModel& model = stored_.model;
     if (is_setting("loss", 1)) {
-      std::string word(words_[1]);
-      for (char& letter : word)
-        letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
       try {
-        model.loss = from_name<Loss>(word);
+        model.loss = from_name<Loss>(lower_case(words_[1]));
       } catch (const InputError&) {
         fail(fmt::format("the loss {} is not known", quote(words_[1])));
       }
@@ -73,11 +69,7 @@ class RegressionReader {
       model.pseudocount = number(1);
       if (number(1) < 0) fail("the pseudocount cannot be negative");
     } else {
-      try {
-        read_coding_line(lines_.text(), stored_.coding);
-      } catch (const InputError& error) {
-        fail(error.what());
-      }
+      blame_line(input_, lines_, [&] { read_coding_line(lines_.text(), stored_.coding); });
     }
   }
 
@@ -108,11 +100,9 @@ class RegressionReader {
     if (!classifier && !(model.classes.empty() && stored_.coding.classes.empty())) {
       input_.fail("only a logistic model has labels or classes");
     }
-    try {
+    blame_line(input_, lines_, [&] {
       check_coding(stored_.coding, std::ssize(model.coefficients), model.classes);
-    } catch (const InputError& error) {
-      input_.fail(error.what());
-    }
+    });
   }
 
   const Input& input_;

@@ -10,6 +10,7 @@
 
 #include "io/file/text.hpp"
 #include "io/table/cells.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -49,8 +50,7 @@ bool names_a_rows_key(std::string_view name) {
 }  // namespace
 
 Index find_column(const Table& table, std::string_view name, std::string_view role) {
-  std::vector<Index> all(table.columns());
-  std::iota(all.begin(), all.end(), 0);
+  std::vector<Index> all = first_indices(table.columns());
   const std::vector<std::string> names = table.names(all);
   const Index place = NameIndex(names).find(name);
   if (place >= 0) return place;

@@ -5,10 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numeric>
 
 #include "io/file/text.hpp"
 #include "io/table/dates.hpp"
+#include "kernels/vectors.hpp"
+#include "problems/return_series.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -31,8 +32,7 @@ bool is_monotone(const std::vector<double>& keys) {
 }
 
 std::vector<Index> sorted_rows(const std::vector<double>& keys) {
-  std::vector<Index> rows(keys.size());
-  std::iota(rows.begin(), rows.end(), 0);
+  std::vector<Index> rows = first_indices(std::ssize(keys));
   std::ranges::sort(rows, {}, [&](Index row) { return std::pair(keys[row], row); });
   return rows;
 }
@@ -76,11 +76,6 @@ std::vector<double> unix_seconds(const Table& table, Index column) {
     if (seconds.back() < earliest || seconds.back() >= latest) return {};
   }
   return seconds;
-}
-
-bool names_a_time(std::string_view name) {
-  return is_one_of(name, {"date", "dates", "datum", "fecha", "day", "week", "month", "year",
-                          "period", "time", "datetime", "timestamp"});
 }
 
 /// Prices and volumes can be as large, but they neither keep one direction nor fall on whole

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
+#include "kernels/vectors.hpp"
 #include "model/checks.hpp"
 #include "model/quadratic.hpp"
 
@@ -188,8 +188,7 @@ std::optional<double> Market::best_return(double sign, double cost) {
 /// From the least weights, what is left of the budget goes to the best assets, each in full.
 double Market::best_return_within_bounds(double sign) const {
   const Vector& mean = moments.mean();
-  std::vector<Index> order(mean.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<Index> order = first_indices(std::ssize(mean));
   std::ranges::sort(order, {}, [&](Index j) { return -sign * mean[j]; });
   double left = 1 - total_of(bounds_, &Piece::lower);
   double total = 0;

@@ -15,7 +15,7 @@ class RegressionPredictor final : public Predictor {
   const Coding& coding() const override { return stored_.coding; }
 
   std::vector<std::string> score_names() const override {
-    return {classes().empty() ? "score" : "class " + io::class_name(coding(), classes()[1])};
+    return {classes().empty() ? "score" : io::class_heading(coding(), classes()[1])};
   }
 
   io::ModelInputs inputs(std::string_view /*text*/) const override {

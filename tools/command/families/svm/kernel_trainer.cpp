@@ -83,8 +83,8 @@ class KernelTrainer final : public Trainer {
     for_each_score([&](Index score, Index first, Index second) {
       const auto row = [&]() -> io::CsvWriter& {
         if (!pairs) return csv;
-        return csv.text("class " + io::class_name(data_.coding, model.classes[first]))
-            .text("class " + io::class_name(data_.coding, model.classes[second]));
+        return csv.text(io::class_heading(data_.coding, model.classes[first]))
+            .text(io::class_heading(data_.coding, model.classes[second]));
       };
       for_each_coefficient(first, second, [&](Index vector, double coefficient) {
         row().number(rows_[vector] + 1).number(sign() * coefficient).end_row();

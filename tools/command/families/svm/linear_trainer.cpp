@@ -58,8 +58,7 @@ class LinearTrainer final : public Trainer {
     if (model_.weights.size() == 1) {
       csv.text("value");
     } else {
-      for (const double label : model_.classes)
-        csv.text("class " + io::class_name(data_.coding, label));
+      for (const double label : model_.classes) csv.text(io::class_heading(data_.coding, label));
     }
     csv.end_row();
     for (std::size_t j = 0; j < model_.weights[0].size(); ++j) {

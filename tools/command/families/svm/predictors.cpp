@@ -21,8 +21,7 @@ class LinearPredictor final : public Predictor {
 
   std::vector<std::string> score_names() const override {
     std::vector<std::string> names;
-    for (const double label : classes())
-      names.push_back("class " + io::class_name(coding(), label));
+    for (const double label : classes()) names.push_back(io::class_heading(coding(), label));
     if (names.size() == 2) names.erase(names.begin());
     return names;
   }
@@ -77,7 +76,7 @@ class KernelPredictor final : public Predictor {
 
   std::vector<std::string> score_names() const override {
     const std::vector<double>& labels = model().classes;
-    const auto called = [&](double label) { return "class " + io::class_name(coding(), label); };
+    const auto called = [&](double label) { return io::class_heading(coding(), label); };
     if (labels.empty()) return {"score"};
     if (labels.size() == 2) return {called(std::max(labels[0], labels[1]))};
     std::vector<std::string> names;
