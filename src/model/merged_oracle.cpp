@@ -6,12 +6,12 @@ namespace {
 /// Between two merges a lane reads at least this many entries for each row of M, and this many in
 /// all, which take a few times a network's latency.
 constexpr double least_entries_for_row = 4;
-constexpr double least_entries_between = 2e5;
+constexpr double least_entries_between = 2e4;
 /// More lanes miss more of each other's steps, and so merge more often in an epoch.
 constexpr double merges_for_lane = 16;
 constexpr double most_merges = 64;
 /// A thread gets a lane only if it can afford this many.
-constexpr double least_merges_of_thread = 4;
+constexpr double least_merges_of_thread = 8;
 /// The overlap is taken to be this much larger than was last seen, and falls no faster than this.
 constexpr double overlap_margin = 1.5;
 constexpr double overlap_memory = 0.7;

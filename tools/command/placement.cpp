@@ -112,6 +112,7 @@ Placement place_problem(const Request& request, const Families& families, io::No
     check_row_vectors(request, read.data, matrix->whole_rows());
   }
   if (matrix != nullptr) {
+    placement.first_row = matrix->first_row();
     placement.rows = matrix->rows;
     placement.entries = std::ssize(matrix->values);
   }

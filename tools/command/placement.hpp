@@ -11,6 +11,7 @@ struct Placement {
   /// Those that take part.
   Ranks* ranks;
   /// What this rank holds of the main matrix.
+  Index first_row = 0;
   Index rows = 0;
   Index entries = 0;
 };

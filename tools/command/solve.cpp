@@ -82,8 +82,8 @@ void assist(const Request& request, const Placement& placement) {
     if (placement.family != nullptr)
       placement.family->solve(options_on(request.world(), request.options));
   } catch (const InputError& error) {
-    throw InputError(fmt::format("{}, in the share of rank {}: {}", source_name(request),
-                                 request.world().rank(), error.what()));
+    throw InputError(fmt::format("{}, after its first {} rows: {}", source_name(request),
+                                 placement.first_row, error.what()));
   } catch (const Dismissed&) {
     // The master has the answer.
   }

@@ -3,6 +3,8 @@
 // The master sends a worker the time, and then each block that has changed since its last message:
 // the block's number and its values. The worker answers with that time, a block's number and its
 // gradient. A message with no numbers ends the stage.
+//
+// A worker computes its next gradient while it awaits the reply to its last.
 
 #include "kernels/random.hpp"
 #include "parallel/change_log.hpp"
@@ -112,23 +114,33 @@ void send_gradients(const Model& model, const Plan& plan, const Session& session
                 ~std::uint64_t{0} - ranks.rank());
   double busy_seconds = 0;
   double next_refresh = 0;
-  for (Vector answer; !changes.empty(); changes = ranks.receive<Vector>(0)) {
-    const Stopwatch watch;
+  const auto catch_up = [&] {
+    const ScopedTimer timer(busy_seconds);
     for (std::size_t k = 1; k < changes.size();) {
       const Block block = plan.blocks[static_cast<Index>(changes[k])];
       replica.set(block, &changes[k + 1]);
       k += 1 + block.size;
     }
-    if (changes[0] >= next_refresh) {
-      replica.refresh();
-      next_refresh = changes[0] + static_cast<double>(refresh_epochs * plan.blocks.count());
-    }
+    if (changes[0] < next_refresh) return;
+    replica.refresh();
+    next_refresh = changes[0] + static_cast<double>(refresh_epochs * plan.blocks.count());
+  };
+  const auto next_gradient = [&] {
+    const ScopedTimer timer(busy_seconds);
     const Index id = random.below(plan.blocks.count());
-    answer = {changes[0], static_cast<double>(id)};
+    Vector answer{changes[0], static_cast<double>(id)};
     answer.resize(2 + plan.blocks[id].size);
     replica.gradient(plan.blocks[id], &answer[2]);
-    busy_seconds += watch.seconds();
+    return answer;
+  };
+  catch_up();
+  ranks.send(0, next_gradient());
+  while (true) {
+    const Vector answer = next_gradient();
+    changes = ranks.receive<Vector>(0);
+    if (changes.empty()) break;
     ranks.send(0, answer);
+    catch_up();
   }
   ranks.gather(Vector{busy_seconds});
 }
