@@ -1,12 +1,24 @@
 #include "parallel/mailbox.hpp"
 
 #include <tbb/concurrent_queue.h>
+#include <tbb/null_mutex.h>
+#include <tbb/spin_mutex.h>
+#include <tbb/version.h>
 
 #include <atomic>
 #include <cstddef>
+#include <type_traits>
 
 namespace arpdc {
 namespace {
+
+// Before oneTBB 2021.10 the queue counts on x86's ordering of loads, which ARM and POWER do not
+// give. There, one thread uses it at a time.
+#if TBB_INTERFACE_VERSION < 12100 && !defined(__x86_64__) && !defined(__i386__)
+using QueueMutex = tbb::spin_mutex;
+#else
+using QueueMutex = tbb::null_mutex;
+#endif
 
 /// Equal pages that any thread may take and give back.
 class PagePool {
@@ -70,6 +82,7 @@ struct Mailbox::State {
   std::vector<Slot> slots;
   PagePool pages;
   tbb::concurrent_queue<std::int32_t, PoolAllocator<std::int32_t>> queue;
+  QueueMutex mutex;
 };
 
 Mailbox::Mailbox(int workers, Index max_blocks, Index max_values)
@@ -94,10 +107,14 @@ Message* Mailbox::reserve(int worker) {
 }
 
 void Mailbox::send(Message* message) {
+  const QueueMutex::scoped_lock lock(state_->mutex);
   state_->queue.push(static_cast<std::int32_t>(static_cast<Slot*>(message) - state_->slots.data()));
 }
 
 const Message* Mailbox::receive() {
+  // A master that took the mutex just to poll would keep the workers from it.
+  if (std::is_same_v<QueueMutex, tbb::spin_mutex> && state_->queue.empty()) return nullptr;
+  const QueueMutex::scoped_lock lock(state_->mutex);
   std::int32_t slot = 0;
   return state_->queue.try_pop(slot) ? &state_->slots[slot] : nullptr;
 }
