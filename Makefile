@@ -10,7 +10,10 @@ configure = cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_ARGS)
 compile = MAKEFLAGS=--no-print-directory cmake --build $(BUILD) --parallel $(JOBS)
 data = $(if $(DATA),$(shell realpath -m -- '$(DATA)'))
 
-.PHONY: build plotting test install
+in_debian = tools/in-debian $(BUILD)/debian/$(1)-$(2) $(2)
+this_debian = $(shell . /etc/os-release && echo $$VERSION_CODENAME)
+
+.PHONY: build plotting test install wheel test-wheel test-debian test-arm64
 
 # Asking for plotting here too gives a user without root one list of what is missing, not two.
 build:
@@ -39,5 +42,27 @@ test:
 
 install: build
 	cmake --install $(BUILD) --prefix '$(PREFIX)'
+
+# auditwheel copies in the libraries that manylinux does not promise, under names of their own.
+wheel:
+	@$(setup) core command wheel
+	rm -rf $(BUILD)/wheel/*.whl $(BUILD)/dist
+	CMAKE_ARGS='$(CMAKE_ARGS)' CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) $(PYTHON) -m pip wheel . --verbose \
+	  --no-deps --no-build-isolation --wheel-dir $(BUILD)/wheel \
+	  --config-settings build-dir=$(BUILD)/wheel --config-settings cmake.define.ARPDC_BUILD_COMMAND=ON
+	PATH="$$($(PYTHON) -c 'import sys; print(sys.prefix)')/bin:$$PATH" \
+	  $(PYTHON) -m auditwheel repair --wheel-dir $(BUILD)/dist $(BUILD)/wheel/*.whl
+
+test-wheel: wheel
+	SHARE=$(BUILD)/dist $(call in_debian,wheel,$(or $(SUITE),$(this_debian))) python3-venv \
+	  tests/package/check-wheel /share build/venv
+
+test-debian:
+	SHARE='$(data)' $(call in_debian,test,$(or $(SUITE),sid)) git,make \
+	  make experiments test JOBS=$(JOBS) $(if $(DATA),DATA=/share)
+
+test-arm64:
+	SHARE='$(data)' $(call in_debian,arm64,$(or $(SUITE),bookworm)) make \
+	  env JOBS=$(JOBS) tools/test-arm64 -DARPDC_DATA_DIR=$(if $(DATA),/share)
 
 include Makefile.experiments

@@ -29,6 +29,10 @@ set_target_properties(arpdc_python PROPERTIES
 
 if(SKBUILD)
   install(TARGETS arpdc_python LIBRARY DESTINATION arpdc COMPONENT python)
+  if(TARGET arpdc_command)
+    install(TARGETS arpdc_command RUNTIME DESTINATION arpdc/bin COMPONENT python)
+    install(PROGRAMS command.py DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME arpdc COMPONENT python)
+  endif()
 else()
   # Links to the sources make the build folder's copy a whole package, for the tests to import.
   file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/arpdc arpdc/*.py)
