@@ -13,7 +13,7 @@ constexpr double most_operations = 2e8;
 constexpr double singular_allowance = 1e-9;
 /// Entries so coarse that their rounding exceeds this share of the diagonal are likelier to have
 /// been made up, as in a matrix of guessed correlations, and are taken as exact.
-constexpr double coarsest_rounding = 0.05;
+constexpr double coarsest_data_rounding = 0.05;
 
 /// Tests of pairs of entries: symmetry, and the sign of the 2 by 2 minors.
 class PairCheck {
@@ -162,7 +162,7 @@ void check_diagonal(VectorView diagonal, std::string_view name) {
 std::optional<std::string> check_convex(const Columns& matrix, VectorView diagonal,
                                         std::string_view name, Entries entries, Team& team) {
   Vector raised = entries == Entries::rounded ? rounding_radii(matrix) : Vector(diagonal.size());
-  const bool rounded = sum(raised) > 0 && sum(raised) <= coarsest_rounding * sum(diagonal);
+  const bool rounded = sum(raised) > 0 && sum(raised) <= coarsest_data_rounding * sum(diagonal);
   for (std::size_t j = 0; j < raised.size(); ++j)
     raised[j] = diagonal[j] + (rounded ? raised[j] : 0);
   PairCheck(matrix, diagonal, raised, name).run(team);

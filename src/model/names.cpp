@@ -60,6 +60,7 @@ ARPDC_NAMED(Loss)
 ARPDC_NAMED(KernelType)
 ARPDC_NAMED(MachineType)
 ARPDC_NAMED(Status)
+#undef ARPDC_NAMED
 
 std::string_view version() { return ARPDC_VERSION; }
 

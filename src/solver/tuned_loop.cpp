@@ -10,7 +10,7 @@ namespace {
 /// Operations between two estimates, for each variable and row. An estimate takes about 20.
 constexpr double estimate_spacing = 200;
 /// Slopes remembered from a sweep understate the error by about this factor.
-constexpr double first_safety_factor = 1.25;
+constexpr double initial_safety_factor = 1.25;
 /// A check that leaves more than this share of the last one's error shows a stall.
 constexpr double stalled_share = 0.9;
 /// After an overflow the penalty is divided by this, which calms the multipliers.
@@ -208,7 +208,7 @@ class TunedLoop {
   Point previous_;
   double previous_error_ = infinity;
   /// The true error is expected to be the estimate times this.
-  double safety_factor_ = first_safety_factor;
+  double safety_factor_ = initial_safety_factor;
   Forecast forecast_{run_.plan.tolerance};
   Pace estimate_;
   int recoveries_ = 0;

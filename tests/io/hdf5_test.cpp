@@ -5,7 +5,6 @@
 #include <cmath>
 #include <filesystem>
 #include <fstream>
-#include <limits>
 #include <numeric>
 #include <sstream>
 
@@ -17,6 +16,7 @@
 #include "io/hdf5/problem_fields.hpp"
 #include "io/hdf5/problem_file.hpp"
 #include "io/hdf5/run_file.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -26,8 +26,6 @@ using testing::AllOf;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 Matrix small_sparse(Order order) {
   const std::vector<Entry> entries{{0, 0, 1.5}, {0, 2, -2}, {1, 1, 0.1}};

@@ -2,16 +2,13 @@
 
 #include <fmt/ranges.h>
 
-#include <limits>
-
 #include "io/matrix/matrix_market.hpp"
 #include "io/mps/reader.hpp"
 #include "io/support.hpp"
+#include "kernels/vectors.hpp"
 
 namespace arpdc::io {
 namespace {
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 const std::string sample =
     "* a comment\n"

@@ -17,7 +17,7 @@ const std::vector<int> thread_counts{3, 8, 32};
 #endif
 
 /// Options that collect the log.
-struct Logged {
+struct LoggedRun {
   std::string text;
   Options options(int threads) {
     Options logged{.threads = threads};
@@ -34,7 +34,7 @@ void expect_on_all_threads(const std::function<std::vector<Result>(const Options
                            const std::vector<Result>& expected, double tolerance,
                            const std::string& plan) {
   for (const int threads : thread_counts) {
-    Logged log;
+    LoggedRun log;
     const std::vector<Result> runs = solve_with(log.options(threads));
     ASSERT_EQ(runs.size(), expected.size());
     for (std::size_t k = 0; k < runs.size(); ++k) {
@@ -182,7 +182,7 @@ TEST(WorkingSets, GiveWayOnAnInfeasibleProblem) {
   const Values response = random_values(random, 100);
   const Grid ones{1, 1200, Values(1200, 1)};
   const Values one{1};
-  Logged log;
+  LoggedRun log;
   const Regression problem{.features = features.view(),
                            .response = response,
                            .alpha = 0.02,

@@ -22,7 +22,7 @@ constexpr double riskless_share = 1e-10;
 /// Weights this large are running away toward a ratio that they never reach.
 constexpr double runaway_weight = 1e5;
 
-struct Trial {
+struct RewardTrial {
   double reward = 0;
   double variance = 0;
   double excess = 0;
@@ -33,9 +33,9 @@ struct Trial {
 class RewardSearch {
  public:
   /// The next reward to try.
-  double after(const Trial& trial) {
+  double after(const RewardTrial& trial) {
     (trial.mismatch() > 0 ? below_ : above_) = trial.reward;
-    const std::optional<Trial> last = std::exchange(last_, trial);
+    const std::optional<RewardTrial> last = std::exchange(last_, trial);
     const auto inside = [&](double reward) {
       return reward > std::max(below_, trial.reward / 100) &&
              reward < std::min(above_, trial.reward * 100);
@@ -54,7 +54,7 @@ class RewardSearch {
  private:
   double below_ = 0;
   double above_ = infinity;
-  std::optional<Trial> last_;
+  std::optional<RewardTrial> last_;
 };
 
 /// Counts the work of the earlier stages in the latest one's result.
@@ -89,7 +89,7 @@ void include_earlier(const Result& earlier, Result& run) {
 }
 
 /// Whether a trial ends the search. If it does, the result says how.
-bool concludes(Market& market, const Trial& trial, bool first, Result& run) {
+bool concludes(Market& market, const RewardTrial& trial, bool first, Result& run) {
   const Portfolio& problem = market.problem;
   const auto end_as = [&](Status status, std::string message) {
     run.status = status;
@@ -146,7 +146,8 @@ PortfolioResult maximise_sharpe(Market& market, Start start) {
     include_earlier(earlier, run);
     run.objective = result.variance / 2;
     const double costs = problem.trading_cost * result.turnover.value_or(0);
-    const Trial trial{reward, result.variance, result.expected_return - costs - problem.risk_free};
+    const RewardTrial trial{reward, result.variance,
+                            result.expected_return - costs - problem.risk_free};
     if (concludes(market, trial, stage == 0, run)) return result;
     if (stage == most_trials) {
       run.status = Status::epoch_limit;

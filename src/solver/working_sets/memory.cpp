@@ -4,7 +4,7 @@ namespace arpdc {
 namespace {
 
 /// The penalty's share of a typical step weight.
-constexpr double curvature_share = 0.1;
+constexpr double step_weight_share = 0.1;
 /// With a linear f, the first residual gives slopes of this many times the costs.
 constexpr double first_slope_ratio = 5;
 
@@ -20,7 +20,7 @@ double penalty_for_sets(const Run& run, const Hessian& hessian, const ScaledRows
     total += square(hessian.diagonal()[j]);
     weights += hessian.diagonal()[j] * coupling;
   }
-  if (weights > 0) return curvature_share * total / weights;
+  if (weights > 0) return step_weight_share * total / weights;
   Vector slopes(matrix.count());
   matrix.multiply_transposed(rows.rhs, slopes, run.session.team);
   double costs = largest_magnitude(run.model.smooth->linear());
