@@ -80,6 +80,10 @@ function(group_sources target)
       endif()
     endforeach()
   endforeach()
+  # GCC takes a grouped file for a header, which should not use an anonymous namespace.
+  if(sources)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
   set_target_properties(${target} PROPERTIES
     UNITY_BUILD ON UNITY_BUILD_MODE GROUP DISABLE_PRECOMPILE_HEADERS ON)
 endfunction()
