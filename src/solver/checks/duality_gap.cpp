@@ -163,8 +163,8 @@ std::vector<DualityGap::Kink> DualityGap::gather_kinks(std::span<Kink> own, doub
       break;
     }
     const double middle = std::max(low / 2 + high / 2, std::nextafter(low, high));
-    const std::span<Kink> upper =
-        std::ranges::partition(own, [&](Kink kink) { return kink.multiplier < middle; });
+    const auto is_lower = [&](Kink kink) { return kink.multiplier < middle; };
+    const std::span<Kink> upper(std::partition(own.begin(), own.end(), is_lower), own.end());
     const std::span<Kink> lower = own.first(own.size() - upper.size());
     const double below = owners_.total(jumps(lower));
     if (shortfall + below >= -flat) {
