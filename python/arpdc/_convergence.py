@@ -17,18 +17,25 @@ from arpdc.runs import Run
 def draw_convergence(
     runs: Sequence[Run], labels: Sequence[str], path: Path, optimum: float | None
 ) -> None:
-    """Convergence by epoch and by time, the delay histogram and the thread load."""
-    with panels([path], 2, 3, width=9) as grid:
+    """Convergence by epoch and by time, and with any delay or worker, the delays and the load."""
+    shared = any(
+        run.delays.size > 1 or len(run.threads.get("busy_seconds", ())) > 1 for run in runs
+    )
+    columns = 3 if shared else 2
+    with panels([path], 2, columns, width=3 * columns) as grid:
         for index, (run, name) in enumerate(zip(runs, labels, strict=True)):
             label = name + (" (simulated)" if run.simulated else "")
             _draw_history(grid, run, label, index, optimum)
-            _draw_threads(grid[0, 2], grid[1, 2], run, index, len(runs))
+            if shared:
+                _draw_threads(grid[0, 2], grid[1, 2], run, index, len(runs))
         virtual = any(run.simulation for run in runs)
         seconds = "seconds (virtual, if threads are simulated)" if virtual else "seconds"
         for column, x_label in enumerate(("epoch", seconds)):
             objective = "objective" if optimum is None else "$|F(x) - F^*|$"
             grid[0, column].set(xlabel=x_label, ylabel=objective)
             grid[1, column].set(xlabel=x_label, ylabel=r"$\Vert Ax - b\Vert$")
+        if not shared:
+            return
         grid[0, 2].set(xlabel="delay (steps)", ylabel="share of gradients")
         grid[1, 2].set(xlabel="thread (0 is the master)", ylabel="busy seconds")
         for axes in grid[:, 2]:
