@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "document.hpp"
 #include "run_record.hpp"
@@ -33,6 +34,9 @@ io::Record answer_lines(const Family& family, const Outcome& outcome, const Valu
     const Stage& stage = outcome.stages[0];
     lines.push_back({"objective", fmt::format("{:.10g}", stage.result.objective)});
     for (io::Field field : stage.details) {
+      // Such as the Sharpe ratio of an empty portfolio.
+      const double* const number = std::get_if<double>(&field.value);
+      if (number != nullptr && std::isnan(*number)) continue;
       std::ranges::replace(field.name, '_', ' ');
       lines.push_back(std::move(field));
     }
