@@ -1,12 +1,16 @@
 #include "kernels/buffer.hpp"
 #include "kernels/page_reuse.hpp"
 
+#include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <mutex>
+
+#include "parallel/team.hpp"
 
 namespace arpdc {
 namespace {
@@ -23,6 +27,19 @@ bool is_mapped(std::size_t bytes) { return bytes >= huge_page / 2; }
 #endif
 
 std::size_t round_up(std::size_t bytes) { return (bytes + huge_page - 1) / huge_page * huge_page; }
+
+std::size_t lead_to_huge_page(const void* memory) {
+  const auto address = reinterpret_cast<std::uintptr_t>(memory);
+  return round_up(address) - address;
+}
+
+void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const std::size_t lead = lead_to_huge_page(memory);
+  if (bytes < lead + huge_page) return;
+  madvise(static_cast<char*>(memory) + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+}
 
 /// Lengths come in four sizes to a doubling, so that a mapping often suits another request.
 std::size_t length_for(std::size_t bytes) {
@@ -41,8 +58,13 @@ class SparePages {
       spares_.erase(std::next(spare).base());
       return memory;
     }
-    // Large spares must not add to the peak when more memory is mapped.
-    if (length >= large) drop_if([](const Spare& spare) { return spare.length >= large; });
+    // Spares must add little to the peak when more memory is mapped.
+    std::size_t kept = 0;
+    drop_if([&](const Spare& spare) {
+      const bool fits = kept + spare.length <= most_kept_bytes;
+      kept += fits ? spare.length : 0;
+      return !fits;
+    });
     return nullptr;
   }
 
@@ -63,7 +85,7 @@ class SparePages {
   }
 
  private:
-  static constexpr std::size_t large = 8 * huge_page;
+  static constexpr std::size_t most_kept_bytes = 8 * huge_page;
   static constexpr std::size_t most_spares = 32;
 
   struct Spare {
@@ -94,6 +116,12 @@ SparePages& spare_pages() {
 PageReuse::PageReuse() { spare_pages().add_user(1); }
 PageReuse::~PageReuse() { spare_pages().add_user(-1); }
 
+void return_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
 void* allocate_pages(std::size_t bytes) {
   if (!is_mapped(bytes)) return ::operator new(bytes, cache_line);
 
@@ -103,8 +131,7 @@ void* allocate_pages(std::size_t bytes) {
   void* mapping =
       mmap(nullptr, length + huge_page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapping == MAP_FAILED) throw std::bad_alloc();
-  const auto address = reinterpret_cast<std::uintptr_t>(mapping);
-  const std::size_t lead = round_up(address) - address;
+  const std::size_t lead = lead_to_huge_page(mapping);
   char* memory = static_cast<char*>(mapping) + lead;
   if (lead > 0) munmap(mapping, lead);
   munmap(memory + length, huge_page - lead);
@@ -112,12 +139,21 @@ void* allocate_pages(std::size_t bytes) {
   return memory;
 }
 
-void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) noexcept {
-#ifdef MADV_HUGEPAGE
-  const auto address = reinterpret_cast<std::uintptr_t>(memory);
-  const std::size_t lead = round_up(address) - address;
-  if (bytes < lead + huge_page) return;
-  madvise(static_cast<char*>(memory) + lead, (bytes - lead) / huge_page * huge_page, MADV_HUGEPAGE);
+void map_pages(void* memory, std::size_t bytes, [[maybe_unused]] Team& team) {
+  if (bytes < huge_page) return;
+  prefer_huge_pages(memory, bytes);
+#ifdef MADV_POPULATE_WRITE
+  if (team.share() == 1) return;
+  // A task for each huge page, and for the small ones at either end. An old kernel refuses.
+  static const Index page = sysconf(_SC_PAGESIZE);
+  const auto lead = static_cast<Index>(lead_to_huge_page(memory));
+  const auto length = static_cast<Index>(huge_page);
+  const Index last = lead + (static_cast<Index>(bytes) - lead) / page * page;
+  team.for_each(2 + (last - lead) / length, [&](Index k) {
+    const Index begin = std::max(lead % page, lead + (k - 1) * length);
+    const Index end = std::min(last, lead + k * length);
+    madvise(static_cast<char*>(memory) + begin, end - begin, MADV_POPULATE_WRITE);
+  });
 #endif
 }
 

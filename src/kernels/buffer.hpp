@@ -11,8 +11,11 @@ namespace arpdc {
 void* allocate_pages(std::size_t bytes);
 void release_pages(void* memory, std::size_t bytes) noexcept;
 
-/// Asks for huge pages under other memory that is about to be filled for the first time.
-void prefer_huge_pages(void* memory, std::size_t bytes) noexcept;
+class Team;
+
+/// Has the team map other memory that is about to be filled for the first time, on huge pages where
+/// they fit. Mapping a page takes far longer than filling it.
+void map_pages(void* memory, std::size_t bytes, Team& team);
 
 template <class T>
 struct PageAllocator {

@@ -12,4 +12,7 @@ class PageReuse {
   ~PageReuse();
 };
 
+/// Gives the system what the ordinary allocator has kept for each thread after it was freed.
+void return_free_memory();
+
 }  // namespace arpdc

@@ -14,6 +14,9 @@ using Vector = std::vector<double>;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
+/// The least multiple of `unit` that is not below `count`.
+constexpr Index round_up_to(Index unit, Index count) { return (count + unit - 1) / unit * unit; }
+
 inline double square(double value) { return value * value; }
 
 inline double dot(VectorView a, VectorView b) {

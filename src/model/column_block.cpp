@@ -24,7 +24,7 @@ ColumnBlock::ColumnBlock(const Columns& matrix, Members members, Team& team)
 
 void ColumnBlock::add_product(VectorView x, std::span<double> product, Team& team) const {
   const Index parts = column_parts(rows(), entries_, team);
-  if (!is_mostly_full() || parts >= team.share()) {
+  if (!is_mostly_full() || parts >= std::min<Index>(team.share(), rows() / 32)) {
     return add_product_by_columns(*this, parts, x, product, team);
   }
   team.for_ranges(rows(), static_cast<double>(entries_), [&](Index begin, Index end) {
@@ -37,8 +37,12 @@ void ColumnBlock::add_product(VectorView x, std::span<double> product, Team& tea
 
 void ColumnBlock::add_transposed_product(double scale, VectorView y, std::span<double> product,
                                          Team& team) const {
-  team.for_ranges(count(), static_cast<double>(entries_ + count()), [&](Index begin, Index end) {
-    for (Index k = begin; k < end; ++k) product[k] += scale * (*this)[k].dot(y.data());
+  team.for_ranges(count(), pass_work(entries_, count()), [&](Index begin, Index end) {
+    const bool long_columns = entries_ >= Column::short_size * count();
+    for (Index k = begin; k < end; ++k) {
+      if (long_columns) prefetch({k + 2, k + 8});
+      product[k] += scale * (*this)[k].dot(y.data());
+    }
   });
 }
 

@@ -27,6 +27,11 @@ class ColumnBlock {
     return members_[k] < matrix_->count() ? (*matrix_)[members_[k]] : Column{};
   }
 
+  /// Members lie scattered in memory, so a pass over them asks for those that come next.
+  void prefetch(Upcoming next) const {
+    if (next.later < count()) matrix_->prefetch({members_[next.soon], members_[next.later]});
+  }
+
   /// product += Bx.
   void add_product(VectorView x, std::span<double> product, Team& team) const;
   /// product += scale B'y.
@@ -53,8 +58,21 @@ void add_product_by_columns(const Matrix& matrix, Index parts, VectorView x,
   team.for_parts(parts, sizeof(double) * static_cast<double>(matrix.entries()), [&](Index part) {
     double* const sum = part == 0 ? product.data() : &sums[(part - 1) * stride];
     if (part > 0) std::fill_n(sum, rows, 0.0);
-    for (Index j = count * part / parts; j < count * (part + 1) / parts; ++j) {
-      if (x[j] != 0) matrix[j].add(x[j], sum);
+    // The zeros are weeded out first, without a branch, so that it is known which columns come
+    // next.
+    constexpr Index run = 256;
+    std::array<Index, run> used;
+    const Index end = count * (part + 1) / parts;
+    for (Index first = count * part / parts; first < end; first += run) {
+      Index size = 0;
+      for (Index j = first; j < std::min(first + run, end); ++j) {
+        used[size] = j;
+        size += static_cast<Index>(x[j] != 0);
+      }
+      for (Index k = 0; k < size; ++k) {
+        if (k + 8 < size) matrix.prefetch({used[k + 3], used[k + 8]});
+        matrix[used[k]].add(x[used[k]], sum);
+      }
     }
   });
   team.for_ranges(rows, static_cast<double>(sums.size()), [&](Index begin, Index end) {

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstring>
 
+#include "kernels/team_vectors.hpp"
 #include "model/checks.hpp"
 #include "model/column_block.hpp"
 
@@ -77,10 +78,10 @@ bool Columns::adopt(MatrixView matrix, Team& team) {
   }
 
   // One pass gives the norms and finds bad entries, since a NaN or an infinity spoils its norm.
-  squared_norms_.resize(count());
+  squared_norms_ = filled(count(), team);
   std::atomic<bool> sound{true};
   std::atomic<bool> uniform{true};
-  team.for_ranges(count(), static_cast<double>(entries_), [&](Index begin, Index end) {
+  team.for_ranges(count(), pass_work(entries_, count()), [&](Index begin, Index end) {
     for (Index j = begin; j < end; ++j) {
       const Column column = (*this)[j];
       squared_norms_[j] = kernels().dot(column.size, column.values, column.values);
@@ -108,28 +109,45 @@ bool Columns::adopt(MatrixView matrix, Team& team) {
   return sound.load();
 }
 
+const double* Columns::only_row() const {
+  if (rows() != 1 || entries_ != count() || (!is_sparse() && view_.stride != 1)) return nullptr;
+  return view_.values + (is_sparse() ? offsets_[0] : 0);
+}
+
+Index Columns::row_parts(const Team& team) const {
+  // Every part visits every column, which pays only when columns are long.
+  return std::clamp<Index>(entries_ / (32 * count() + 1), 1,
+                           team.parts_for(static_cast<double>(entries_), 1));
+}
+
 template <class Visit>
 void Columns::accumulate_rows(VectorView x, std::span<double> result, Team& team,
                               Visit visit) const {
-  // Every part visits every column, which pays only when columns are long.
-  const Index most = std::max<Index>(1, entries_ / (32 * count() + 1));
-  const Index parts = std::min(team.parts_for(static_cast<double>(entries_), 1), most);
+  const Index parts = row_parts(team);
   const Index last = std::ssize(row_quantiles_) - 1;
   team.for_parts(parts, sizeof(double) * static_cast<double>(entries_), [&](Index part) {
     const Index begin = row_quantiles_[last * part / parts];
     const Index end = row_quantiles_[last * (part + 1) / parts];
     std::fill(result.begin() + begin, result.begin() + end, 0.0);
-    for (Index j = 0; j < count(); ++j) {
+    for (Index j = 0; j < count() && entries_ > 0; ++j) {
       if (x[j] != 0) visit(parts == 1 ? (*this)[j] : (*this)[j].rows(begin, end), x[j]);
     }
   });
 }
 
 void Columns::multiply(VectorView x, std::span<double> product, Team& team) const {
+  if (const double* const row = only_row()) {
+    product[0] =
+        team.sum_ranges(count(), static_cast<double>(count()), [&](Index begin, Index end) {
+          return kernels().dot(end - begin, row + begin, x.data() + begin);
+        });
+    return;
+  }
   // Long dense columns are best cut by rows, and then the sums do not depend on the threads.
-  constexpr Index least_run = 256;
+  constexpr Index least_run = 1024;
   if (const Index parts = column_parts(rows(), entries_, team);
-      parts >= std::max(2, team.share()) && (is_sparse() || rows() < least_run * team.share())) {
+      parts >= std::max<Index>(2, row_parts(team)) &&
+      (is_sparse() || rows() < least_run * team.share())) {
     std::fill_n(product.begin(), rows(), 0.0);
     return add_product_by_columns(*this, parts, x, product, team);
   }
@@ -154,7 +172,11 @@ void Columns::largest_terms(VectorView x, std::span<double> largest, Team& team)
 ColumnBlock Columns::block(Members members, Team& team) const { return {*this, members, team}; }
 
 void Columns::multiply_transposed(VectorView y, std::span<double> product, Team& team) const {
-  team.for_ranges(count(), static_cast<double>(entries_), [&](Index begin, Index end) {
+  if (entries_ == 0) return std::fill(product.begin(), product.begin() + count(), 0.0);
+  if (const double* const row = only_row()) {
+    return team.for_terms(count(), 1, [&, scale = y[0]](Index j) { product[j] = scale * row[j]; });
+  }
+  team.for_ranges(count(), pass_work(entries_, count()), [&](Index begin, Index end) {
     for (Index j = begin; j < end; ++j) product[j] = (*this)[j].dot(y.data());
   });
 }

@@ -12,6 +12,11 @@
 
 namespace arpdc {
 
+/// The operations in a pass over some columns. Each costs a few, however short it is.
+inline double pass_work(Index entries, Index columns) {
+  return static_cast<double>(entries + 2 * columns);
+}
+
 /// A checked matrix, dense or sparse, seen column by column.
 class Columns final : public Operator {
  public:
@@ -63,6 +68,10 @@ class Columns final : public Operator {
                                              std::string_view name, Team& team, Matrix owned = {});
   /// False if the entries need a closer look.
   bool adopt(MatrixView matrix, Team& team);
+  /// The values of a matrix that is one full row, as a sum of the variables is, and else null.
+  const double* only_row() const;
+  /// How many tasks may each take some rows of every column.
+  Index row_parts(const Team& team) const;
   template <class Visit>
   void accumulate_rows(VectorView x, std::span<double> result, Team& team, Visit visit) const;
 

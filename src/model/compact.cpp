@@ -94,10 +94,6 @@ Tiers renumber(Buffer<std::uint32_t>& counts, Team& team) {
   return totals;
 }
 
-Index whole_lanes(Index rows) {
-  return (rows + CompactColumns::lanes - 1) / CompactColumns::lanes * CompactColumns::lanes;
-}
-
 /// Slice 0, the master's, has the fullest rows: they couple the columns most, so they must not be
 /// stale.
 std::vector<Index> cut_slices(const Tiers& totals, Index columns, int most_slices) {
@@ -130,12 +126,12 @@ std::vector<Index> cut_slices(const Tiers& totals, Index columns, int most_slice
     for (; std::ssize(starts) < slices && passed + cost > target; target += share) {
       const auto within =
           static_cast<Index>((target - passed) / cost * static_cast<double>(totals[tier].rows));
-      starts.push_back(whole_lanes(row + within));
+      starts.push_back(round_up_to(CompactColumns::lanes, row + within));
     }
     passed += cost;
     row += totals[tier].rows;
   }
-  starts.push_back(whole_lanes(rows));
+  starts.push_back(round_up_to(CompactColumns::lanes, rows));
   return starts;
 }
 

@@ -28,17 +28,18 @@ class ComposedOracle final : public BatchOracle {
     read_gradient(block, gradient);
   }
 
-  void batch(Members variables, std::span<double> gradients, std::span<double> curvatures,
-             Team& team) override {
-    const Index size = std::ssize(variables);
-    const ColumnBlock columns = factor_.block(variables, team);
-    for (Index k = 0; k < size; ++k) gradients[k] = term_.linear[variables[k]];
-    columns.add_transposed_product(term_.scale, slopes_, gradients, team);
+  void answer(const Batch& batch, std::span<double> answer, const std::function<void()>& meanwhile,
+              Team& team) override {
+    meanwhile();
+    for (Index k = 0; k < batch.size(); ++k) answer[k] = term_.linear[batch.wanted()[k]];
+    factor_.block(batch.wanted(), team).add_transposed_product(term_.scale, slopes_, answer, team);
+    const Index size = std::ssize(batch.variables);
     Vector products(size * size);
-    add_inner_products(columns, term_.weights, {products.data(), size, size, size}, team);
-    for (Index k = 0; k < size; ++k) {
+    add_inner_products(factor_.block(batch.variables, team), term_.weights,
+                       {products.data(), size, size, size}, team);
+    for (Index k = batch.earlier; k < size; ++k) {
       for (Index i = 0; i < k; ++i)
-        curvatures[pairs(k) + i] =
+        answer[batch.curvatures_of(k - batch.earlier) + i] =
             term_.scale * SampleLoss::largest_curvature * products[i * size + k];
     }
   }
@@ -54,7 +55,7 @@ class ComposedOracle final : public BatchOracle {
 
   void full_gradient(VectorView x, std::span<double> gradient, Team& team) override {
     if (!cached_) compute(x, team);
-    team.for_ranges(std::ssize(x), static_cast<double>(factor_.entries()),
+    team.for_ranges(std::ssize(x), pass_work(factor_.entries(), factor_.count()),
                     [&](Index begin, Index end) {
                       read_gradient({begin, end - begin}, &gradient[begin]);
                     });

@@ -15,8 +15,6 @@ constexpr std::uint8_t moving_epochs = 3;
 constexpr double least_move_share = 2e-5;
 constexpr Index lanes = 16;
 
-Index whole_lanes(Index count) { return (count + lanes - 1) / lanes * lanes; }
-
 class DenseOracle final : public BatchOracle {
  public:
   DenseOracle(const Columns& columns, Index first, VectorView linear)
@@ -29,9 +27,9 @@ class DenseOracle final : public BatchOracle {
         drift_(size_),
         recent_(size_),
         places_(size_, outside),
-        member_drift_(whole_lanes(size_), 0.0F),
+        member_drift_(round_up_to(lanes, size_), 0.0F),
         states_(columns.count()),
-        copy_(columns.count() * whole_lanes(size_)) {
+        copy_(columns.count() * round_up_to(lanes, size_)) {
     members_.reserve(size_);
     kept_.reserve(size_);
   }
@@ -40,15 +38,27 @@ class DenseOracle final : public BatchOracle {
     for (Index k = 0; k < block.size; ++k) gradient[k] = slope(block.begin + k);
   }
 
-  void batch(Members variables, std::span<double> gradients, std::span<double> curvatures,
-             Team& team) override {
-    const Index count = std::ssize(variables);
-    const auto work = static_cast<double>(count * std::ssize(members_)) / 2;
-    team.for_ranges(count, work, [&](Index begin, Index end) {
-      for (Index k = begin; k < end; ++k) {
-        if (k + 1 < end) prefetch({variables[k + 1], 0});
-        gradients[k] = slope(variables[k]);
-        read_entries(variables[k], variables.first(k), curvatures.data() + pairs(k));
+  void answer(const Batch& batch, std::span<double> answer, const std::function<void()>& meanwhile,
+              Team& team) override {
+    batch_places_.clear();
+    outsiders_.clear();
+    for (const Index j : batch.variables) {
+      const bool member = j < size_ && places_[j] != outside;
+      if (!member) outsiders_.push_back(std::ssize(batch_places_));
+      batch_places_.push_back(member ? places_[j] : 0);
+    }
+    const Members wanted = batch.wanted();
+    const Index count = batch.size();
+    const double work = static_cast<double>(count * std::ssize(members_));
+    const Index parts = std::min(count, team.parts_for(work, 8));
+    // The first task is always the caller's own.
+    team.for_each(1 + parts, [&](Index task) {
+      if (task == 0) return meanwhile();
+      const Index end = count * task / parts;
+      for (Index k = count * (task - 1) / parts; k < end; ++k) {
+        if (k + 1 < end) prefetch({wanted[k + 1], 0});
+        answer[k] = slope_and_entries(wanted[k], batch.variables.first(batch.earlier + k),
+                                      answer.data() + batch.curvatures_of(k));
       }
     });
   }
@@ -118,7 +128,7 @@ class DenseOracle final : public BatchOracle {
   };
 
   bool holds(Index j) const { return j >= first_ && j < first_ + columns_.count(); }
-  Index start_of(Index j) const { return (j - first_) * whole_lanes(size_); }
+  Index start_of(Index j) const { return (j - first_) * round_up_to(lanes, size_); }
 
   void admit(Index j) {
     places_[j] = static_cast<std::int32_t>(members_.size());
@@ -150,7 +160,7 @@ class DenseOracle final : public BatchOracle {
     }
     const double* const column = columns_[j - first_].values;
     for (; place < count; ++place) copy[place] = static_cast<float>(column[members_[place]]);
-    std::fill(copy + count, copy + whole_lanes(count), 0.0F);
+    std::fill(copy + count, copy + round_up_to(lanes, count), 0.0F);
     state = {narrowings_, static_cast<std::int32_t>(count)};
     return copy;
   }
@@ -158,20 +168,26 @@ class DenseOracle final : public BatchOracle {
   double slope(Index j) {
     const double known = linear_[j] + anchor_[j];
     if (anchored_ || !holds(j)) return known;
-    return known + vector_loops().dot(whole_lanes(std::ssize(members_)), current_copy(j),
+    return known + vector_loops().dot(round_up_to(lanes, std::ssize(members_)), current_copy(j),
                                       member_drift_.data());
   }
 
-  /// Some entries of column j, from the copy if it has them, since that is now in the cache.
-  void read_entries(Index j, Members rows, double* entries) {
-    std::fill_n(entries, rows.size(), 0.0);
-    if (!holds(j)) return;
-    const float* const copy = current_copy(j);
-    const double* const column = columns_[j - first_].values;
-    for (std::size_t k = 0; k < rows.size(); ++k) {
-      const Index i = rows[k];
-      if (i < size_) entries[k] = places_[i] != outside ? copy[places_[i]] : column[i];
+  /// Also reads the entries of column j in the batch's first rows. The copy has most of them, and
+  /// is then in the cache; the others come from memory while the slope is formed.
+  double slope_and_entries(Index j, Members rows, double* entries) {
+    const Index count = std::ssize(rows);
+    if (!holds(j)) {
+      std::fill_n(entries, count, 0.0);
+      return slope(j);
     }
+    const double* const column = columns_[j - first_].values;
+    const Members outsiders(outsiders_.begin(), std::ranges::lower_bound(outsiders_, count));
+    for (const Index k : outsiders) prefetch_line(column + std::min(rows[k], size_ - 1));
+    const double own_slope = slope(j);
+    const float* const copy = current_copy(j);
+    for (Index k = 0; k < count && !members_.empty(); ++k) entries[k] = copy[batch_places_[k]];
+    for (const Index k : outsiders) entries[k] = rows[k] < size_ ? column[rows[k]] : 0;
+    return own_slope;
   }
 
   const Columns& columns_;
@@ -187,6 +203,8 @@ class DenseOracle final : public BatchOracle {
   std::vector<std::int32_t> members_;
   std::vector<std::int32_t> kept_;  // their places before the last narrowing
   std::int32_t narrowings_ = 0;
+  std::vector<std::int32_t> batch_places_;  // of the batch's variables among the members
+  std::vector<Index> outsiders_;            // where in the batch those are that have none
   Buffer<float> member_drift_;
   std::vector<CopyState> states_;
   Buffer<float> copy_;  // the members' rows of each column

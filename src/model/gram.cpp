@@ -1,6 +1,7 @@
 #include "model/gram.hpp"
 
 #include "kernels/factor.hpp"
+#include "model/outer_sums.hpp"
 
 namespace arpdc {
 namespace {
@@ -182,25 +183,15 @@ void add_outer_products(const ColumnBlock* upper, const ColumnBlock& lower, Vect
   if (dense_outer_work(upper, lower) < sparse_outer_work(upper, lower)) {
     return sum_products(
         lower.count(), result, team, [&](Index begin, Index end, Panel<double> sum, Team& crew) {
-          Scratch memory;
-          for (Index first = begin; first < end; first += product_depth) {
-            const Index depth = std::min(product_depth, end - first);
-            const Panel<double> copy = memory.panel(rows, depth);
-            crew.for_ranges(depth, 2.0 * static_cast<double>(rows * depth),
-                            [&](Index from, Index to) {
-                              for (Index k = from; k < to; ++k) {
-                                const double root = std::sqrt(weights[first + k]);
-                                double* const column = copy.values + k * rows;
-                                if (upper != nullptr)
-                                  expand((*upper)[first + k], 0, split, root, column);
-                                expand(lower[first + k], 0, rows - split, root, column + split);
-                              }
-                            });
-            for_lower_tiles(rows, crew, [&](Index row, Index column, Index height, Index width) {
-              blas().add_outer(1, copy.part(row, 0, height, depth),
-                               copy.part(column, 0, width, depth),
-                               sum.part(row, column, height, width));
+          OuterSums sums(rows);
+          for (Index first = begin; first < end; first += OuterSums::depth) {
+            const Index count = std::min(OuterSums::depth, end - first);
+            crew.for_terms(count, 2.0 * static_cast<double>(rows), [&](Index k) {
+              (upper != nullptr ? *upper : lower).prefetch({first + k + 2, first + k + 6});
+              sums.set(k, upper != nullptr ? (*upper)[first + k] : Column{}, lower[first + k],
+                       split, weights.empty() ? 1 : std::sqrt(weights[first + k]));
             });
+            sums.add(count, sum, crew);
           }
         });
   }
@@ -218,7 +209,7 @@ void add_outer_products(const ColumnBlock* upper, const ColumnBlock& lower, Vect
         if (column.size == 0 || begin >= offset + height || end <= offset) return;
         const Column tail = column.rows(std::max<Index>(begin - offset, 0), height);
         for (Index e = 0; e < tail.size && offset + tail.row(e) < end; ++e) {
-          const double scale = weights[k] * tail.values[e];
+          const double scale = (weights.empty() ? 1 : weights[k]) * tail.values[e];
           double* const target = result.values + (offset + tail.row(e)) * result.stride;
           tail.after(e).add(scale, target + offset);
           if (&column == &top) bottom.add(scale, target + split);
@@ -228,6 +219,20 @@ void add_outer_products(const ColumnBlock* upper, const ColumnBlock& lower, Vect
       add_from(bottom, split, rows - split);
     }
   });
+}
+
+Matrix gram_matrix(const Columns& matrix, Order order, Team& team) {
+  const Index size = order == Order::by_columns ? matrix.count() : matrix.rows();
+  Matrix gram = dense_matrix(size, size);
+  const Panel<double> lower{gram.values.data(), size, size, size};
+  const std::vector<Index> all = first_indices(matrix.count());
+  const ColumnBlock block = matrix.block(all, team);
+  order == Order::by_columns ? add_inner_products(block, {}, lower, team)
+                             : add_outer_products(nullptr, block, {}, lower, team);
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = j; i < size; ++i) gram.values[i * size + j] = gram.values[j * size + i];
+  }
+  return gram;
 }
 
 double inner_products_work(const ColumnBlock& a) {

@@ -18,7 +18,10 @@ void add_inner_products(const ColumnBlock& a, VectorView weights, Panel<double> 
 void add_outer_products(const ColumnBlock* upper, const ColumnBlock& lower, VectorView weights,
                         Panel<double> result, Team& team);
 
-/// What the last two cost, in operations on sparse entries.
+/// The whole of M'M, for an M whose columns or, by rows, whose rows are those of `matrix`.
+Matrix gram_matrix(const Columns& matrix, Order order, Team& team);
+
+/// What the symmetric inner and outer products cost, in operations on sparse entries.
 double inner_products_work(const ColumnBlock& a);
 double outer_products_work(const ColumnBlock* upper, const ColumnBlock& lower);
 

@@ -23,7 +23,7 @@ class StoredHessian final : public Hessian {
 
   VectorView diagonal() const override { return diagonal_; }
 
-  void block(Members sources, Members targets, std::span<double> block, Team& team) override {
+  void block(Members sources, Members targets, const BlockSums& block, Team& team) override {
     // Newcomers are about to move, so their copies are worth making, if those hold every target.
     std::vector<Index> places;
     for (const Index j : targets) {
@@ -35,17 +35,13 @@ class StoredHessian final : public Hessian {
     const Index width = std::ssize(targets);
     const auto gather = [&](Index s) {
       const Index j = sources[s];
-      for (Index t = 0; holds(j) && t < width; ++t) {
-        block[s * width + t] += copied ? copies_[j][places[t]]
-                                : targets[t] < columns_.rows()
-                                    ? columns_[j - first_].values[targets[t]]
-                                    : 0;
-      }
+      if (!holds(j)) return;
+      if (copied) return block.add(s, 0, width, [&](Index t) { return copies_[j][places[t]]; });
+      const Column column = columns_[j - first_];
+      block.add(s, 0, width,
+                [&](Index t) { return targets[t] < column.size ? column.values[targets[t]] : 0; });
     };
-    team.for_ranges(std::ssize(sources), 4.0 * static_cast<double>(block.size()),
-                    [&](Index begin, Index end) {
-                      for (Index s = begin; s < end; ++s) gather(s);
-                    });
+    team.for_terms(std::ssize(sources), 4.0 * static_cast<double>(width), gather);
   }
 
   void watch(Members rows, Team& /*team*/) override {
@@ -111,12 +107,14 @@ class FactoredHessian : public Hessian {
   VectorView diagonal() const override { return diagonal_; }
   bool has_costly_blocks() const override { return true; }
 
-  void block(Members sources, Members targets, std::span<double> block, Team& team) override {
+  void block(Members sources, Members targets, const BlockSums& block, Team& team) override {
     if (factor_ == nullptr) return;
     const Index width = std::ssize(targets);
+    Buffer<double> products(width * sources.size(), 0.0);
     add_inner_products(factor_->block(targets, team), factor_->block(sources, team),
                        Vector(factor_->rows(), scale_),
-                       {block.data(), width, std::ssize(sources), width}, team);
+                       {products.data(), width, std::ssize(sources), width}, team);
+    block.add(products, team);
   }
 
   void watch(Members rows, Team& /*team*/) override { rows_ = rows; }
@@ -139,28 +137,28 @@ class FactoredHessian : public Hessian {
 
 class SampleHessian final : public FactoredHessian {
  public:
-  SampleHessian(const Operator& samples, Team& team)
+  SampleHessian(const Operator& samples, bool small_sets, Team& team)
       : FactoredHessian(&samples, 1, samples.count()),
         blocks_(samples.block({}, team).matrix()),
-        features_(samples.rows()) {}
+        keeps_members_(!small_sets && samples.rows() > most_narrow_features) {}
 
-  /// No more variables can be free than there are features.
-  bool has_costly_blocks() const override { return features_ > most_narrow_features; }
-  void block(Members sources, Members targets, std::span<double> block, Team& team) override {
+  bool has_costly_blocks() const override { return keeps_members_; }
+  void block(Members sources, Members targets, const BlockSums& block, Team& team) override {
     blocks_.add(sources, targets, 1, block, team);
   }
 
  private:
+  /// No more variables can be free than there are features.
   static constexpr Index most_narrow_features = 1024;
 
   ProductBlocks blocks_;
-  Index features_;
+  bool keeps_members_;
 };
 
 }  // namespace
 
-std::unique_ptr<Hessian> make_sample_hessian(const Operator& samples, Team& team) {
-  return std::make_unique<SampleHessian>(samples, team);
+std::unique_ptr<Hessian> make_sample_hessian(const Operator& samples, bool small_sets, Team& team) {
+  return std::make_unique<SampleHessian>(samples, small_sets, team);
 }
 
 std::unique_ptr<Hessian> make_stored_hessian(const Columns& columns, Index first,

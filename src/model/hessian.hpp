@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "model/block_sums.hpp"
 #include "model/columns.hpp"
 
 namespace arpdc {
@@ -16,8 +17,8 @@ class Hessian {
   /// One entry for each variable.
   virtual VectorView diagonal() const = 0;
 
-  /// block[s * targets.size() + t] += H(sources[s], targets[t]).
-  virtual void block(Members sources, Members targets, std::span<double> block, Team& team) = 0;
+  /// Adds H(sources[s], targets[t]) for all s and t.
+  virtual void block(Members sources, Members targets, const BlockSums& block, Team& team) = 0;
 
   /// Sets the rows that `add_product` covers. They are increasing, and must stay in place.
   virtual void watch(Members rows, Team& team) = 0;
@@ -46,7 +47,7 @@ std::unique_ptr<Hessian> make_factored_hessian(const Operator* factor, double sc
                                                Index variables);
 
 /// H = M'M for an M whose columns are the samples of a linear machine. They are short, so blocks
-/// are cheap.
-std::unique_ptr<Hessian> make_sample_hessian(const Operator& samples, Team& team);
+/// are cheap. With `small_sets` they count as cheap however many features there are.
+std::unique_ptr<Hessian> make_sample_hessian(const Operator& samples, bool small_sets, Team& team);
 
 }  // namespace arpdc

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 
 #include "arpdc/terms.hpp"
@@ -29,17 +30,28 @@ class Oracle {
   virtual double accuracy() const { return 0; }
 };
 
+/// Single variables whose gradients are wanted, after some `earlier` ones whose steps the oracle
+/// has not yet been told of.
+struct Batch {
+  Members variables;
+  Index earlier = 0;
+
+  Members wanted() const { return variables.subspan(earlier); }
+  Index size() const { return std::ssize(variables) - earlier; }
+  /// The answer holds the gradients. Then, from this place on for wanted variable k, come f's
+  /// curvatures between it and all those before it.
+  Index curvatures_of(Index k) const { return size() + k * earlier + k * (k - 1) / 2; }
+  Index answer_size() const { return curvatures_of(size()); }
+};
+
 /// A cached oracle that gives the gradients of many single variables at once, which is work enough
 /// to divide among threads or ranks.
 class BatchOracle : public Oracle {
  public:
-  /// How many pairs there are among this many variables.
-  static constexpr Index pairs(Index count) { return count * (count - 1) / 2; }
-
-  /// Also gives f's curvature between each variable and those before it, those of number k from
-  /// place pairs(k) on. If f is not quadratic, they are those of a quadratic that lies above it.
-  virtual void batch(Members variables, std::span<double> gradients, std::span<double> curvatures,
-                     Team& team) = 0;
+  /// If f is not quadratic, the curvatures are those of a quadratic that lies above it. The calling
+  /// thread runs `meanwhile`, which must leave the oracle alone, while the others begin.
+  virtual void answer(const Batch& batch, std::span<double> answer,
+                      const std::function<void()>& meanwhile, Team& team) = 0;
 };
 
 /// A cached oracle whose product is cut into slices that different threads may own. A variable's

@@ -13,6 +13,11 @@ void Partition::append(Index size) {
 
 Partition Partition::even(Index variables, Index size, std::span<const PlacedTerm> groups) {
   Partition partition;
+  if (size == 1 && groups.empty() && variables > 0) {
+    partition.starts_ = {variables};
+    partition.largest_ = 1;
+    return partition;
+  }
   const auto fill_to = [&](Index end) {
     const Index length = end - partition.variables();
     if (length == 0) return;

@@ -17,7 +17,7 @@ class Partition {
   static Partition of_sizes(Index variables, std::span<const Index> sizes,
                             std::span<const PlacedTerm> groups);
 
-  Index count() const { return std::ssize(starts_) - 1; }
+  Index count() const { return largest_ == 1 ? variables() : std::ssize(starts_) - 1; }
   Index variables() const { return starts_.back(); }
   Index largest() const { return largest_; }
 
@@ -28,7 +28,7 @@ class Partition {
  private:
   void append(Index size);
 
-  std::vector<Index> starts_{0};
+  std::vector<Index> starts_{0};  // of single variables, only the last counts
   Index largest_ = 0;
 };
 

@@ -3,7 +3,6 @@
 #include "model/checks.hpp"
 #include "model/convexity.hpp"
 #include "model/dense_oracle.hpp"
-#include "model/gram.hpp"
 
 namespace arpdc {
 namespace {
@@ -177,17 +176,9 @@ std::shared_ptr<const Smooth> make_quadratic(MatrixView quadratic, Vector linear
                                          std::move(note));
 }
 
-std::shared_ptr<const Smooth> make_gram_quadratic(const Columns& factor, double scale,
-                                                  Vector linear, Team& team, Ranks& ranks) {
-  const Index size = factor.count();
-  Matrix gram = dense_matrix(size, size);
-  const std::vector<Index> all = first_indices(size);
-  add_inner_products(factor.block(all, team), {}, {gram.values.data(), size, size, size}, team);
-  ranks.sum_on_master(gram.values);
-  if (!ranks.is_master()) return nullptr;
-  for (Index j = 0; j < size; ++j) {
-    for (Index i = j; i < size; ++i) gram.values[i * size + j] = gram.values[j * size + i] *= scale;
-  }
+std::shared_ptr<const Smooth> make_gram_quadratic(Matrix gram, double scale, Vector linear,
+                                                  Team& team) {
+  for (double& value : gram.values) value *= scale;
   SharedColumns columns = Columns::owning(std::move(gram), "the Gram matrix", team);
   Vector diagonal = diagonal_of(*columns);
   return std::make_shared<QuadraticTerm>(std::move(columns), std::move(linear), std::move(diagonal),

@@ -4,7 +4,6 @@
 
 #include "model/convexity.hpp"
 #include "model/smooth.hpp"
-#include "parallel/ranks.hpp"
 
 namespace arpdc {
 
@@ -18,10 +17,8 @@ std::shared_ptr<const Smooth> make_quadratic(MatrixView quadratic, Vector linear
                                              std::string_view name, Team& team,
                                              Entries entries = Entries::exact, double scale = 1);
 
-/// The same with Q = scale M'M, which is formed and needs no check. If the ranks each hold some
-/// rows of M, only the master gets it.
-std::shared_ptr<const Smooth> make_gram_quadratic(const Columns& factor, double scale,
-                                                  Vector linear, Team& team,
-                                                  Ranks& ranks = Ranks::alone());
+/// The same with Q = scale times a Gram matrix, which needs no check.
+std::shared_ptr<const Smooth> make_gram_quadratic(Matrix gram, double scale, Vector linear,
+                                                  Team& team);
 
 }  // namespace arpdc

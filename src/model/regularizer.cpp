@@ -48,16 +48,10 @@ Regularizer Regularizer::assemble(Index variables, std::vector<PlacedTerm> terms
   return result;
 }
 
-double Regularizer::value(VectorView x) const {
-  double total = 0;
-  for (std::size_t j = 0; j < x.size(); ++j) total += pieces[j].value(x[j]);
+double Regularizer::value(VectorView x, Team& team) const {
+  double total = team.sum_terms(std::ssize(x), 4, [&](Index j) { return pieces[j].value(x[j]); });
   for (const PlacedTerm& group : groups) total += group.term->value(part_of(x, group.variables));
   return total;
-}
-
-void Regularizer::prox(std::span<double> x, double step) const {
-  for (std::size_t j = 0; j < x.size(); ++j) x[j] = pieces[j].prox(x[j], step);
-  for (const PlacedTerm& group : groups) group.term->prox(part_of(x, group.variables), step);
 }
 
 void Regularizer::project(std::span<double> x) const {

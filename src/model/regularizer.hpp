@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "arpdc/problem.hpp"
-#include "kernels/vectors.hpp"
+#include "kernels/team_vectors.hpp"
 
 namespace arpdc {
 
@@ -27,7 +27,10 @@ struct Piece {
   }
 
   /// Whether x is away from the bounds and the kink, so that it follows a small change of slope.
-  bool is_free(double x) const { return x > lower && x < upper && (l1 == 0 || x != 0); }
+  bool is_free(double x) const {
+    // Without a branch, which passes over many variables would mispredict.
+    return std::min({x - lower, upper - x, l1 == 0 ? 1 : std::abs(x)}) > 0;
+  }
 
   /// The derivatives on either side of x, which are the ends of its subdifferential.
   double left_derivative(double x) const {
@@ -72,8 +75,7 @@ struct Regularizer {
   /// Checks the placement of a caller's terms.
   static Regularizer assemble(Index variables, std::vector<PlacedTerm> terms);
 
-  double value(VectorView x) const;
-  void prox(std::span<double> x, double step) const;
+  double value(VectorView x, Team& team) const;
   /// Moves x to where g is finite.
   void project(std::span<double> x) const;
   std::span<const PlacedTerm> groups_in(Block block) const;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "kernels/random.hpp"
+#include "kernels/team_vectors.hpp"
 
 namespace arpdc {
 namespace {
@@ -116,7 +117,7 @@ class SparseGram {
 
 Vector product_bounds(VectorView diagonal, const BoundRequest& request, double work,
                       const std::function<BlockProduct()>& make_product) {
-  Vector bounds = to_vector(diagonal);
+  Vector bounds = to_vector(diagonal, request.team);
   bounds.resize(request.blocks.variables());
   if (request.blocks.largest() == 1) return bounds;
   request.team.for_ranges(request.blocks.count(), 20 * work, [&](Index begin, Index end) {

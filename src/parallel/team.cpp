@@ -11,7 +11,9 @@ namespace arpdc {
 namespace {
 
 /// A part with fewer operations than this does not repay its hand-over.
-constexpr double least_part_work = 5e4;
+constexpr double least_part_work = 1e4;
+/// A thread gets several parts, so that the threads end together, only if each has this many.
+constexpr double least_extra_part_work = 5e4;
 /// A wait this long, and longer than the master's own part took, means a worker lost its core.
 constexpr double stall_seconds = 1e-3;
 /// Stalls that recur keep the master alone for up to this many times their length.
@@ -70,7 +72,9 @@ int Team::thread() const { return size_ == 1 || simulated() ? 0 : omp_get_thread
 Index Team::parts_for(double work, int per_thread) const {
   if (size_ == 1) return 1;
   const Index most = std::min(Index{per_thread} * share(), most_parts);
-  return static_cast<Index>(std::clamp(work / least_part_work, 1.0, static_cast<double>(most)));
+  const double parts =
+      std::max(std::min<double>(work / least_part_work, share()), work / least_extra_part_work);
+  return static_cast<Index>(std::clamp(parts, 1.0, static_cast<double>(most)));
 }
 
 int Team::Tasks::share_of_each() const {

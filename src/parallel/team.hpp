@@ -69,16 +69,24 @@ class Team {
               [&](Index k) { task(count * k / parts, count * (k + 1) / parts); });
   }
 
-  /// The sum of task(begin, end) over such ranges, added in order.
+  /// Calls visit(k) for each k below `count`, where a visit takes `work_each` operations.
+  template <class Visit>
+  void for_terms(Index count, double work_each, const Visit& visit) {
+    for_ranges(count, work_each * static_cast<double>(count), [&](Index begin, Index end) {
+      for (Index k = begin; k < end; ++k) visit(k);
+    });
+  }
+
+  /// The sum of task(begin, end) over such ranges, added in order. Any type with += will do.
   template <class Task>
-  double sum_ranges(Index count, double work, const Task& task) {
+  auto sum_ranges(Index count, double work, const Task& task) {
     const Index parts = std::min(count, parts_for(work, 8));
-    std::array<double, most_parts> sums;
+    if (parts <= 1) return task(0, count);
+    std::array<decltype(task(0, 0)), most_parts> sums;
     for_parts(parts, sizeof(double) * work,
               [&](Index k) { sums[k] = task(count * k / parts, count * (k + 1) / parts); });
-    double total = 0;
-    for (Index k = 0; k < parts; ++k) total += sums[k];
-    return total;
+    for (Index k = 1; k < parts; ++k) sums[0] += sums[k];
+    return sums[0];
   }
 
   /// The sum of term(k) for each k below `count`, where a term takes `work_each` operations.

@@ -23,24 +23,38 @@ void check_cost(double cost) {
   require(is_usable_cost(cost), "C is {}, but must be positive and below {}", cost, largest_cost);
 }
 
-/// The different values, in increasing order, of those that have weight.
-Vector distinct_labels(VectorView labels, VectorView weights) {
-  Vector classes;
-  for (std::size_t k = 0; k < labels.size(); ++k) {
-    if (!weights.empty() && weights[k] == 0) continue;
-    const auto place = std::lower_bound(classes.begin(), classes.end(), labels[k]);
-    if (place != classes.end() && *place == labels[k]) continue;
-    classes.insert(place, labels[k]);
-    require(classes.size() <= most_classes,
+/// Different values, in increasing order.
+struct LabelSet {
+  Vector labels;
+
+  void insert(double label) {
+    const auto place = std::lower_bound(labels.begin(), labels.end(), label);
+    if (place != labels.end() && *place == label) return;
+    labels.insert(place, label);
+    require(labels.size() <= most_classes,
             "the labels have over {} different values, so they do not look like classes",
             most_classes);
   }
-  return classes;
-}
+  void operator+=(const LabelSet& other) {
+    for (const double label : other.labels) insert(label);
+  }
+};
 
-Vector classes_of(const SvmProblem& problem, Ranks& owners) {
-  Vector classes = distinct_labels(
-      owners.gather_all(distinct_labels(problem.labels, problem.sample_weights)), {});
+/// The labels of the samples that have weight.
+Vector classes_of(const SvmProblem& problem, Ranks& owners, Team& team) {
+  const Index count = std::ssize(problem.labels);
+  const LabelSet own =
+      team.sum_ranges(count, 8.0 * static_cast<double>(count), [&](Index begin, Index end) {
+        LabelSet found;
+        for (Index j = begin; j < end; ++j) {
+          if (problem.sample_weights.empty() || problem.sample_weights[j] != 0)
+            found.insert(problem.labels[j]);
+        }
+        return found;
+      });
+  LabelSet all;
+  all += {owners.gather_all(own.labels)};
+  const Vector& classes = all.labels;
   require(classes.size() > 1, "the samples have {} class, but at least 2 classes are needed",
           classes.empty() ? "no" : "only one");
   for (const auto& [label, weight] : problem.class_weights) {
@@ -74,7 +88,7 @@ class Trainer final : public SvmTrainer {
  public:
   Trainer(const SvmProblem& problem, Index trainings, Session& session)
       : owners_(holders(session.options)),
-        scores_(count_scores(classes_of(problem, owners_))),
+        scores_(count_scores(classes_of(problem, owners_, session.team))),
         samples_(Columns::of_transposed(problem.samples, "the samples", session.team)),
         offsets_(session.options.preset == Preset::paper
                      ? Offsets()
@@ -87,24 +101,35 @@ class Trainer final : public SvmTrainer {
     const Index count = samples_->count();
     sum_row_ = Columns::owning({1, count, Order::by_columns, Buffer<double>(count, 1.0), {}, {}},
                                "the sum", session.team);
+    const auto bytes = [&](bool small_sets) {
+      const Index smaller_class = count / std::max<Index>(2, scores_);
+      return linear_machine_bytes(*samples_, problem.cost, static_cast<double>(smaller_class),
+                                  small_sets);
+    };
+    // Stages side by side may double the memory of one alone, with the data and the program itself.
+    most_stage_bytes_ =
+        (samples_->is_sparse() ? 12 : 8) * static_cast<double>(samples_->entries()) + 2e7 +
+        2 * bytes(false);
+    const auto lanes = [&](bool small_sets) {
+      return session.lanes(scores_ * std::clamp<Index>(trainings, 1, 1 << 20), bytes(small_sets),
+                           most_stage_bytes_);
+    };
+    small_sets_ = lanes(true) >= 4 * lanes(false);
+    stage_bytes_ = bytes(small_sets_);
     if (!allows_fast_paths(session.options) || owners_.many()) return;
-    const auto slices = static_cast<int>(
-        session.team.share() / session.lanes(scores_ * std::clamp<Index>(trainings, 1, 1 << 20),
-                                             stage_bytes(), data_bytes()));
+    const auto slices = static_cast<int>(session.team.share() / lanes(small_sets_));
     compact_ = CompactColumns::make(*samples_, slices, session.team);
   }
 
   Index scores() const override { return scores_; }
-  double stage_bytes() const override {
-    return 400.0 * static_cast<double>(samples_->count()) +
-           32.0 * static_cast<double>(samples_->rows());
-  }
+  double stage_bytes() const override { return stage_bytes_; }
 
   SvmResult train(const SvmProblem& variant, std::span<const Result> warm_start,
                   Session& session) const override {
     check_cost(variant.cost);
     SvmResult result;
-    const Index scores = count_scores(result.model.classes = classes_of(variant, owners_));
+    const Index scores =
+        count_scores(result.model.classes = classes_of(variant, owners_, session.team));
     result.runs.resize(scores);
     result.model.weights.resize(scores);
     result.model.biases.resize(scores);
@@ -114,7 +139,7 @@ class Trainer final : public SvmTrainer {
                               : Start{warm_start[k].x, warm_start[k].multipliers};
       train_score(variant, k, start, stage, result);
     };
-    session.side_by_side(scores, train_stage, 1, stage_bytes(), data_bytes());
+    session.side_by_side(scores, train_stage, 1, stage_bytes(), most_stage_bytes_);
     session.share_time(result.runs);
     return result;
   }
@@ -133,8 +158,6 @@ class Trainer final : public SvmTrainer {
   }
 
  private:
-  double data_bytes() const { return 16.0 * static_cast<double>(samples_->entries()) + 5e7; }
-
   /// Trains one class against the rest, as the score of that number.
   void train_score(const SvmProblem& problem, Index score, Start given, Session& session,
                    SvmResult& trained) const {
@@ -144,22 +167,23 @@ class Trainer final : public SvmTrainer {
       return skip(score, session, trained);
     // With x = y theta the labels move into the bounds, and the samples need no signed copy.
     const Index count = samples_->count();
-    Vector signs(count);
-    Vector linear(count, -1);
-    std::vector<Piece> pieces(count, Piece{0, 0});
-    for (Index j = 0; j < problem.samples.rows; ++j) {
-      signs[j] = problem.labels[j] == positive ? 1 : -1;
-      linear[j] = -signs[j];
-      const double cost = cost_of(problem, j, signs[j] > 0 || pair);
-      pieces[j] = signs[j] > 0 ? Piece{0, cost} : Piece{-cost, 0};
-    }
+    Team& team = session.team;
+    const auto sign = [&](Index j) { return problem.labels[j] == positive ? 1.0 : -1.0; };
+    Vector linear = filled(count, team, -1.0);
+    std::vector<Piece> pieces = filled(count, team, Piece{0, 0});
+    team.for_terms(problem.samples.rows, 8, [&](Index j) {
+      linear[j] = -sign(j);
+      const double bound = sign(j) * cost_of(problem, j, pair || sign(j) > 0);
+      pieces[j] = {std::min(bound, 0.0), std::max(0.0, bound)};
+    });
     Model model{make_composed({samples_, Loss::squared, {}, 1, std::move(linear), compact_}),
                 {std::move(pieces), {}},
                 sum_row_,
                 {0.0}};
     model.owners = &owners_;
     const auto flip = [&](Vector& x) {
-      for (std::size_t j = 0; j < x.size(); ++j) x[j] = x[j] * signs[j] + 0.0;
+      team.for_terms(std::min(std::ssize(x), problem.samples.rows), 2,
+                     [&](Index j) { x[j] = x[j] * sign(j) + 0.0; });
     };
     Vector start = to_vector(given.x);
     if (!start.empty()) check_vector(start, problem.samples.rows, "initial_x");
@@ -170,6 +194,7 @@ class Trainer final : public SvmTrainer {
     // A caller's multiplier is for the samples as given, and far from that for centred ones.
     const VectorView multipliers = offsets_.empty() ? given.multipliers : VectorView();
     Hints hints = hints_for_machine(samples_->squared_norms(), problem.cost);
+    hints.small_sets = small_sets_;
     if (owners_.many()) {
       const double weight = samples_->entries() > 0 ? 1 : 1e-100;
       hints.penalty = owners_.total(weight * hints.penalty.value_or(1)) / owners_.total(weight);
@@ -178,10 +203,7 @@ class Trainer final : public SvmTrainer {
         solve_model(model, hints, session, {start, multipliers}, &certifier);
     flip(run.x);
     flip(run.ergodic_x);
-    Vector& weights = trained.model.weights[score];
-    weights.reserve(samples_->rows());
-    prefer_huge_pages(weights.data(), weights.capacity() * sizeof(double));
-    weights.assign(certifier.weights().begin(), certifier.weights().end());
+    const Vector& weights = trained.model.weights[score] = to_vector(certifier.weights(), team);
     run.multipliers[0] += offsets_.score(weights);
     trained.model.biases[score] = 0 - run.multipliers[0];
     session.close_stage(run);
@@ -217,6 +239,9 @@ class Trainer final : public SvmTrainer {
   Index scores_;
   SharedColumns samples_;
   Offsets offsets_;
+  double stage_bytes_ = 0;
+  double most_stage_bytes_ = 0;
+  bool small_sets_ = false;
   SharedColumns sum_row_;
   std::shared_ptr<const CompactColumns> compact_;
 };

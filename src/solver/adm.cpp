@@ -18,7 +18,7 @@ class Adm {
       : run_(run),
         model_(run.model),
         team_(run.session.team),
-        point_(model_),
+        point_(model_, run.session.team),
         x_(model_.variables()),
         y_(model_.rows()),
         image_(x_.size()),
@@ -58,7 +58,7 @@ class Adm {
       residual_ = norm(descent_);
       if (!std::isfinite(residual_)) judge.declare_divergence();
       if (run_.recorder.wants_row(epoch_) && !judge.verdict()) {
-        run_.recorder.add_row(epoch_, model_.regularizer.value(x_), residual_);
+        run_.recorder.add_row(epoch_, model_.regularizer.value(x_, run_.session.team), residual_);
       }
       status = run_.recorder.limit(epoch_);
       if (status || (run_.plan.tolerance > 0 && epoch_ >= next_check)) {

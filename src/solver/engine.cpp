@@ -18,7 +18,7 @@ Iterate first_iterate(const Model& model, const Plan& plan, Session& session,
                         ? equilibrated_rows(model, largest_in_row, session.team, session.deadline)
                         : unscaled_rows(model);
   StepRuleTerms terms = step_rule_terms(model, rows, plan, session);
-  return {model, std::move(rows), std::move(terms), session.options.study.ergodic};
+  return {model, std::move(rows), std::move(terms), session.options.study.ergodic, session.team};
 }
 
 std::unique_ptr<Oracle> first_oracle(const Model& model, const Plan& plan, Team& team) {
@@ -42,12 +42,12 @@ Engine::Engine(const Model& model, const Plan& plan, Session& session, VectorVie
       session_(session),
       iterate_(first_iterate(model, plan, session, largest_in_row)),
       stepper_(model, plan, session, iterate_),
-      order_(model, plan, session.options.seed),
+      order_(model, plan, session.options.seed, session.team),
       epoch_(first_epoch) {
   stepper_.oracle = first_oracle(model, plan, session.team);
 
   iterate_.write(start, session.team);
-  if (resume != nullptr) iterate_.restore(*resume);
+  if (resume != nullptr) iterate_.restore(*resume, session.team);
   stepper_.oracle->reset(iterate_.x(), session.team);
 
   std::optional<double> penalty = plan.penalty;
@@ -94,7 +94,7 @@ std::unique_ptr<Schedule> Engine::make_schedule() {
 
 bool Engine::run_epoch(Recorder& recorder) {
   const ScopedTimer timer(seconds_);
-  order_.draw(epoch_);
+  order_.draw(epoch_, session_.team);
   const BlockList order = order_.blocks();
   const Index count = std::ssize(order);
   set_penalty(iterate_.penalty());
@@ -131,7 +131,8 @@ void Engine::refresh() {
 
 double Engine::objective() {
   return stepper_.oracle->value(iterate_.x(), session_.team) +
-         model_.owners->total(model_.regularizer.value(iterate_.x())) + model_.constant;
+         model_.owners->total(model_.regularizer.value(iterate_.x(), session_.team)) +
+         model_.constant;
 }
 
 std::optional<double> Engine::virtual_seconds() const {
@@ -139,7 +140,7 @@ std::optional<double> Engine::virtual_seconds() const {
 }
 
 void Engine::set_penalty(double penalty) {
-  if (penalty != iterate_.penalty()) iterate_.set_penalty(penalty);
+  if (penalty != iterate_.penalty()) iterate_.set_penalty(penalty, session_.team);
   const Index together = plan_.blocks_per_iteration;
   const Index iterations = (std::ssize(order_.blocks()) + together - 1) / together;
   iterate_.set_dual_step(

@@ -5,39 +5,41 @@
 #include "solver/option_table.hpp"
 
 namespace arpdc {
+namespace {
 
-Iterate::Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool ergodic)
+/// Operations for each variable in a pass over their records.
+constexpr double variable_work = 8;
+
+}  // namespace
+
+Iterate::Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool ergodic, Team& team)
     : regularizer_(model.regularizer),
       rows_(std::move(rows)),
       matrix_(*rows_.matrix),
       terms_(std::move(terms)),
-      variables_(model.variables()),
+      x_(filled(model.variables(), team)),
       timed_changes_(ergodic ? model.variables() : 0),
       own_{Vector(model.rows()), Vector(model.rows())} {
-  // Steps visit x at random, which small pages make slow.
-  x_.reserve(model.variables());
-  prefer_huge_pages(x_.data(), x_.capacity() * sizeof(double));
-  x_.resize(model.variables());
-  for (Index j = 0; j < model.variables(); ++j) {
-    variables_[j].piece = regularizer_.pieces[j];
-  }
+  variables_.reserve(x_.size());
+  map_pages(variables_.data(), x_.size() * sizeof(Variable), team);
+  variables_.resize(x_.size());
+  team.for_terms(model.variables(), variable_work,
+                 [&](Index j) { variables_[j].piece = regularizer_.pieces[j]; });
 }
 
-void Iterate::set_penalty(double penalty) {
+void Iterate::set_penalty(double penalty, Team& team) {
   penalty_ = penalty;
-  const auto weight = [&](std::size_t j) {
-    return terms_.curvature[j] + penalty * terms_.coupling[j];
-  };
+  const auto weight = [&](Index j) { return terms_.curvature[j] + penalty * terms_.coupling[j]; };
   double least = infinity;
-  for (std::size_t j = 0; j < x_.size(); ++j) {
+  for (Index j = 0; j < std::ssize(x_); ++j) {
     if (weight(j) > 0) least = std::min(least, weight(j));
   }
   // A variable with no curvature and no constraint may take any step; it gets a long, finite one.
   const double flat_step = least < infinity ? 1e6 / least : 1e6;
-  for (std::size_t j = 0; j < x_.size(); ++j) {
+  team.for_terms(std::ssize(x_), variable_work, [&](Index j) {
     variables_[j].step = std::min(weight(j) > 0 ? 1 / weight(j) : flat_step, 1e300);
     variables_[j].root_step = std::sqrt(variables_[j].step);
-  }
+  });
 }
 
 double Iterate::dual_move() const {
@@ -59,10 +61,12 @@ void Iterate::remember_slopes(VectorView slopes) {
   for (std::size_t j = 0; j < slopes.size(); ++j) variables_[j].slope = slopes[j];
 }
 
-void Iterate::read(Point& point) const {
-  point.x = x_;
+void Iterate::read(Point& point, Team& team) const {
   point.image_multipliers.clear();
-  for (std::size_t j = 0; j < x_.size(); ++j) point.slopes[j] = variables_[j].slope;
+  team.for_terms(std::ssize(x_), variable_work, [&](Index j) {
+    point.x[j] = x_[j];
+    point.slopes[j] = variables_[j].slope;
+  });
   for (std::size_t i = 0; i < own_.residual.size(); ++i) {
     point.multipliers[i] =
         (own_.shifted[i] - own_.dual_step * own_.pending * own_.residual[i]) * rows_.scales[i];
@@ -71,7 +75,7 @@ void Iterate::read(Point& point) const {
 }
 
 void Iterate::write(const Point& point, Team& team) {
-  x_ = point.x;
+  copy_values(point.x, x_, team);
   own_.pending = 0;
   for (std::size_t i = 0; i < own_.shifted.size(); ++i) {
     own_.shifted[i] = point.multipliers[i] / rows_.scales[i];
@@ -107,7 +111,7 @@ void Iterate::save(State& state) const {
   state["step_scalars"] = {penalty_, own_.dual_step, own_.pending, static_cast<double>(own_.steps)};
 }
 
-void Iterate::restore(const State& state) {
+void Iterate::restore(const State& state, Team& team) {
   restore_array(state, "x", x_);
   restore_array(state, "residual", own_.residual);
   restore_array(state, "shifted_multipliers", own_.shifted);
@@ -122,7 +126,7 @@ void Iterate::restore(const State& state) {
   std::array<double, 4> scalars{};
   restore_array(state, "step_scalars", scalars);
   require_option(scalars[0] > 0, "resume", "the checkpoint's step_scalars are damaged");
-  set_penalty(scalars[0]);
+  set_penalty(scalars[0], team);
   own_.dual_step = scalars[1];
   own_.pending = scalars[2];
   own_.steps = restore_count(scalars[3]);

@@ -43,7 +43,7 @@ class Iterate {
     }
   };
 
-  Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool ergodic);
+  Iterate(const Model& model, ScaledRows rows, StepRuleTerms terms, bool ergodic, Team& team);
 
   /// One iteration of the paper on one block, given f's gradient there. Writes how x changed, and
   /// returns whether it did.
@@ -104,6 +104,14 @@ class Iterate {
     if (matrix_.rows() >= Column::short_size) matrix_.prefetch(next);
   }
 
+  /// For steps that read little else: asks for the variable's dense column too, up to a few pages.
+  void prefetch_whole(Index j) const {
+    prefetch({j, j});
+    const Column column = matrix_[j];
+    for (Index k = 64; k < std::min<Index>(column.size, 512); k += 8)
+      prefetch_line(column.values + k);
+  }
+
   VectorView x() const { return x_; }
   const Variable& variable(Index j) const { return variables_[j]; }
   const StepRuleTerms& terms() const { return terms_; }
@@ -116,12 +124,12 @@ class Iterate {
   double dual_move() const;
 
   RowState& row_state() { return own_; }
-  void set_penalty(double penalty);
+  void set_penalty(double penalty, Team& team);
   void set_dual_step(double dual_step);
   void remember_slopes(VectorView slopes);
 
   /// Copies out x, the multipliers, the running residual and the remembered slopes.
-  void read(Point& point) const;
+  void read(Point& point, Team& team) const;
   void write(const Point& point, Team& team);
   /// Forms the residual afresh, against drift.
   void refresh(Team& team);
@@ -131,7 +139,7 @@ class Iterate {
   void ergodic_point(Index blocks, std::span<double> average) const;
 
   void save(State& state) const;
-  void restore(const State& state);
+  void restore(const State& state, Team& team);
 
  private:
   const Regularizer& regularizer_;

@@ -9,7 +9,10 @@ constexpr double hopeless = 1e200;
 class PaperLoop {
  public:
   PaperLoop(const Run& run, Engine& engine)
-      : run_(run), engine_(engine), point_(run.model), previous_(run.model) {
+      : run_(run),
+        engine_(engine),
+        point_(run.model, run.session.team),
+        previous_(run.model, run.session.team) {
     if (run.session.options.study.ergodic) {
       run.result.ergodic_x.resize(run.model.variables());
       evaluator_ = run.model.smooth->oracle(Gradient::direct, run.plan.blocks);
@@ -57,7 +60,7 @@ class PaperLoop {
   }
 
   double check() {
-    engine_.iterate().read(point_);
+    engine_.iterate().read(point_, run_.session.team);
     const double error = run_.check(point_);
     run_.recorder.amend_row(engine_.epoch());
     return error;
@@ -76,7 +79,8 @@ class PaperLoop {
       engine_.iterate().ergodic_point(run_.plan.blocks.count(), average);
       model.residual_at(average, point_.residual, run_.session.team);
       run_.recorder.add_ergodic(evaluator_->value(average, run_.session.team) +
-                                    model.regularizer.value(average) + model.constant,
+                                    model.regularizer.value(average, run_.session.team) +
+                                    model.constant,
                                 norm(point_.residual));
     }
     return true;

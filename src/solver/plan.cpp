@@ -43,6 +43,27 @@ constexpr double first_free_share = 0.1;
 /// variables but the support vectors, of which a set can hold about this many.
 constexpr double most_newton_features = 2000;
 constexpr double most_wide_support = 4000;
+/// Newton steps do several times the work of quick sweeps, but all of it can be shared. That pays
+/// with this many threads on all ranks, and this many entries in all and for each feature.
+constexpr double least_crowd = 8;
+constexpr double least_crowd_entries = 4e5;
+constexpr double least_crowd_entries_for_feature = 200;
+/// What quick sweeps cost, and a Newton step that is solved by iteration, in passes over the data.
+constexpr double sweep_passes = 10;
+constexpr double iterative_step_passes = 8;
+
+/// What one pass over a linear machine's variables finds.
+struct Bounds {
+  double crossing_steps = 0;
+  double above = 0;  // variables that may be positive
+  double below = 0;
+
+  void operator+=(const Bounds& other) {
+    crossing_steps += other.crossing_steps;
+    above += other.above;
+    below += other.below;
+  }
+};
 
 Index default_block_size(const Model& model, Gradient gradient) {
   if (gradient == Gradient::cached || !model.smooth->direct_is_blockwise()) return 1;
@@ -129,6 +150,17 @@ bool allows_fast_paths(const Options& options) {
          options.block_size.value_or(1) == 1;
 }
 
+double linear_machine_bytes(const Operator& samples, double cost, double smaller_class,
+                            bool small_sets) {
+  const auto count = static_cast<double>(samples.count());
+  const auto features = static_cast<double>(samples.rows());
+  const bool stiff = cost * sum(samples.squared_norms()) > most_crossing_steps * count;
+  // A working set's matrix has unused ends to its rows. No more variables are free than features.
+  const double set =
+      std::min({3 * smaller_class, 1.5 * features, small_sets ? 800 : most_wide_support});
+  return 300 * count + 32 * features + (stiff ? 8 * square(set) : 0);
+}
+
 Plan::Plan(const Model& model, const Hints& hints, const Session& session)
     : tolerance(session.options.tolerance.value_or(hints.tolerance)),
       primal_strictness(hints.primal_strictness),
@@ -147,6 +179,7 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
   penalty = options.penalty ? options.penalty : paper ? hints.paper_penalty : hints.penalty;
   scales_rows = adapts_penalty = !penalty && !own_steps;
   only_sums = hints.only_sums;
+  small_sets = hints.small_sets;
   shrinking = !paper && hints.shrinking;
   restarts = !paper && !only_sums && model.rows() > 0;
   importance_sampling = shrinking && !restarts && blocks.largest() == 1;
@@ -157,12 +190,13 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
   const bool fast = allows_fast_paths(options);
   single_precision = fast && model.smooth->slices() > 0 && blocks.largest() == 1;
   batch_oracle = fast && model.smooth->batches() != Batches::none && blocks.largest() == 1;
+  rounds_batches_ = batch_oracle && model.smooth->hessian_form() == HessianForm::stored;
   working_sets = fast && !options.dual_step && options.step_rule == StepRule::serial && diagonal &&
                  !model.owners->many() && favours_working_sets(model, hints);
   count_work(model, options);
   if (model.owners->many() ||
       (only_sums && working_sets && model.smooth->hessian_form() == HessianForm::factored)) {
-    choose_for_linear_machine(model);
+    choose_for_linear_machine(model, session.team);
   }
   choose_scheduling(model, session);
   // The paper keeps rho = beta / m even when an iteration updates several blocks.
@@ -186,38 +220,51 @@ void Plan::count_work(const Model& model, const Options& options) {
   check_work = 2 * pass_work + 3 * coupling + overhead;
 }
 
-/// Sweeps are quickest if a variable crosses its range in a few steps. Otherwise it is the cheaper
-/// of working sets, whose rounds grow with the support vectors, and Newton steps, which do not.
-void Plan::choose_for_linear_machine(const Model& model) {
+/// Sweeps are quickest if a variable crosses its range in a few steps, unless there is a crowd of
+/// threads. Otherwise it is the cheaper of working sets, whose rounds grow with the support
+/// vectors, and Newton steps, which do not.
+void Plan::choose_for_linear_machine(const Model& model, Team& team) {
   const Operator& samples = *model.smooth->quadratic_model()->factor;
   Ranks& owners = *model.owners;
   const auto count = static_cast<double>(owners.total(samples.count()));
   const auto features = static_cast<double>(samples.rows());
   const auto entries = static_cast<double>(owners.total(samples.entries()));
-  double crossing_steps = 0;
-  double above = 0;
-  double below = 0;
-  for (Index j = 0; j < samples.count(); ++j) {
-    const Piece& piece = model.regularizer.pieces[j];
-    crossing_steps += (piece.upper - piece.lower) * samples.squared_norms()[j] / count;
-    above += static_cast<double>(piece.upper > 0);
-    below += static_cast<double>(piece.lower < 0);
-  }
+  const VectorView norms = samples.squared_norms();
+  const auto [crossing_steps, above, below] = team.sum_ranges(
+      samples.count(), 4.0 * static_cast<double>(samples.count()), [&](Index begin, Index end) {
+        Bounds found;
+        for (Index j = begin; j < end; ++j) {
+          const Piece& piece = model.regularizer.pieces[j];
+          found += {(piece.upper - piece.lower) * norms[j], static_cast<double>(piece.upper > 0),
+                    static_cast<double>(piece.lower < 0)};
+        }
+        return found;
+      });
   // The sum is fixed, so as many variables reach an upper bound as a lower one.
   const double support =
       std::min(count, 2 * std::min(above, below) +
                           std::abs(sum(model.rhs)) / (model.regularizer.pieces[0].upper + 1e-300));
   const double sets_work =
       (least_rounds + support / newcomers_in_round) * (entries + round_overhead);
+  const double pass_work = entries + variable_overhead * count;
   const double newton_work =
-      newton_steps * (2 * entries + variable_overhead * count +
+      newton_steps * (entries + pass_work +
                       dense_operation * square(features) * (features / 2 + free_share * count));
-  const bool stiff = owners.total(crossing_steps) > most_crossing_steps;
-  const bool newton =
-      finish && features <= most_newton_features && (!working_sets || newton_work < sets_work);
-  working_sets = working_sets && stiff && !newton &&
-                 (features <= most_newton_features || support <= most_wide_support);
-  if (!stiff || !newton) return;
+  const double threads = owners.total(static_cast<double>(team.share()));
+  const bool crowd =
+      finish && threads >= least_crowd &&
+      entries >= std::max(least_crowd_entries, least_crowd_entries_for_feature * features);
+  const bool stiff = owners.total(crossing_steps) > most_crossing_steps * count;
+  if (features > most_newton_features) {
+    working_sets = working_sets && stiff && support <= most_wide_support;
+    iterative_finish = crowd && !working_sets;
+    if (iterative_finish) finish_credit = newton_steps * iterative_step_passes * pass_work;
+    return;
+  }
+  const bool newton = stiff ? finish && (!working_sets || newton_work < sets_work)
+                            : crowd && newton_work < threads * sweep_passes * pass_work;
+  working_sets = working_sets && stiff && !newton;
+  if (!newton) return;
   finish_credit = newton_work;
   finish_start = first_free_share * count * dense_operation * square(features);
 }
@@ -236,13 +283,20 @@ void Plan::choose_scheduling(const Model& model, const Session& session) {
     width = session.options.ranks->size();
     return;
   }
-  if (model.owners->many()) {
-    method = Method::async;
-    scheduling = Scheduling::merged;
-    width =
+  // Threads alone seldom gain from merging, but the few sweeps before an early finish may be rough.
+  const bool may_be_rough = finish_credit > 0 && model.rows() == 1 && method == Method::automatic &&
+                            !session.options.max_delay;
+  if (model.owners->many() || may_be_rough) {
+    const int lanes =
         MergedOracle::useful_lanes(*model.smooth->quadratic_model()->factor, session.team.share());
-    reason_ = "each rank steps on its own samples between merges";
-    return;
+    if (model.owners->many() || lanes > 1) {
+      method = Method::async;
+      scheduling = Scheduling::merged;
+      single_precision = false;
+      width = lanes;
+      reason_ = "each thread steps on its own samples between merges";
+      return;
+    }
   }
   if (study.simulated_delay) {
     method = Method::async;
@@ -295,9 +349,9 @@ std::string Plan::describe() const {
   text += fmt::format("{} steps{}, since {}; {} blocks, {} gradients", name(method),
                       scheduling == Scheduling::sliced ? fmt::format(" on {} slices", width) : "",
                       reason_, blocks.count(), name(gradient));
-  if (finish_credit > 0) text += ", an early finish since sweeps would be slow";
+  if (finish_credit > 0) text += ", an early finish since sweeps would be slower";
   for (const auto& [chosen, feature] :
-       {std::pair(single_precision || batch_oracle, "single precision at first"),
+       {std::pair(single_precision || rounds_batches_, "single precision at first"),
         {with_replacement, "random draws"},
         {scales_rows && restarts, "scaled rows"},
         {shrinking, "shrinking"},

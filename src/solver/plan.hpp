@@ -25,6 +25,8 @@ struct Hints {
   /// Whether the rows only fix sums of the variables, which together cover them all once. The
   /// multipliers then play a small part, and restarts gain nothing.
   bool only_sums = false;
+  /// Whether a linear machine should save memory by small working sets, at twice the work.
+  bool small_sets = false;
 };
 
 /// What decides when to check, restart and finish.
@@ -37,7 +39,7 @@ enum class Scheduling {
   sync,           ///< A block for each thread, real or simulated, then a barrier.
   sliced,         ///< Each thread owns a slice of the cached product.
   batched,        ///< Algorithm 1, with each batch of gradients shared among threads or ranks.
-  merged,         ///< Each rank steps on its own variables, with a copy of the cached product.
+  merged,         ///< Each thread of each rank steps on its own variables, with a copy of w.
   remote,         ///< Algorithm 2 with ranks for workers.
   delayed,        ///< The paper's model of delay, on one thread.
   virtual_async,  ///< Algorithm 2 under virtual time.
@@ -55,6 +57,7 @@ struct Plan {
   Loop loop = Loop::tuned;
   /// Whether working sets go first. The loop takes over if they stall.
   bool working_sets = false;
+  bool small_sets = false;
   Scheduling scheduling = Scheduling::serial;
   Method method = Method::serial;
   Gradient gradient = Gradient::direct;
@@ -85,6 +88,8 @@ struct Plan {
   /// have spent `finish_start`.
   double finish_credit = 0;
   double finish_start = 0;
+  /// Whether its systems are too large to factor, and are solved roughly by iteration.
+  bool iterative_finish = false;
   /// Whether moving variables are visited in proportion to their gain, which is safe only while the
   /// multipliers play a small part.
   bool importance_sampling = false;
@@ -103,16 +108,22 @@ struct Plan {
 
  private:
   void count_work(const Model& model, const Options& options);
-  void choose_for_linear_machine(const Model& model);
+  void choose_for_linear_machine(const Model& model, Team& team);
   void choose_scheduling(const Model& model, const Session& session);
   void choose_delays(const Options& options);
 
   double gradient_work_ = 0;
+  bool rounds_batches_ = false;
   const char* reason_ = "";
 };
 
 /// Whether the options leave the way of taking steps open, so that a family knows if preparing its
 /// data for a fast path can pay.
 bool allows_fast_paths(const Options& options);
+
+/// About how much memory the solve of a linear machine takes beside its data, given C and the
+/// number of samples in the smaller class.
+double linear_machine_bytes(const Operator& samples, double cost, double smaller_class,
+                            bool small_sets);
 
 }  // namespace arpdc

@@ -6,11 +6,21 @@ namespace arpdc {
 
 /// A candidate answer, in the caller's own scale.
 struct Point {
-  explicit Point(const Model& model)
-      : x(model.variables()),
+  Point(const Model& model, Team& team)
+      : x(filled(model.variables(), team)),
         multipliers(model.rows()),
-        slopes(model.variables()),
+        slopes(filled(model.variables(), team)),
         residual(model.rows()) {}
+
+  /// Assignment, for a point of the same model.
+  void copy(const Point& other, Team& team) {
+    copy_values(other.x, x, team);
+    copy_values(other.slopes, slopes, team);
+    multipliers = other.multipliers;
+    image_multipliers = other.image_multipliers;
+    residual = other.residual;
+    slope_error = other.slope_error;
+  }
 
   Vector x;
   Vector multipliers;

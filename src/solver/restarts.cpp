@@ -21,12 +21,12 @@ constexpr double penalty_range = 1e8;
 Restarts::Restarts(const Run& run, Engine& engine)
     : run_(run),
       engine_(engine),
-      anchor_(run.model),
-      sum_(run.model),
-      average_(run.model),
+      anchor_(run.model, run.session.team),
+      sum_(run.model, run.session.team),
+      average_(run.model, run.session.team),
       trial_(run.model.variables()),
       first_penalty_(engine.iterate().penalty()) {
-  engine.iterate().read(anchor_);
+  engine.iterate().read(anchor_, run.session.team);
 }
 
 void Restarts::add(const Point& point) {

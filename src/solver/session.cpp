@@ -105,9 +105,12 @@ Index Session::lanes(Index count, double bytes_each, double most_bytes) const {
   if (options.preset == Preset::paper || options.method != Method::automatic) return 1;
   // Only the calling thread may talk to the other ranks.
   if (options.ranks != nullptr) return 1;
-  const double fit = bytes_each > 0 ? std::max(2.0, most_bytes / bytes_each) : team.share();
-  return std::max<Index>(
-      1, std::min({count, Index{team.share()}, static_cast<Index>(std::min(fit, 1e6))}));
+  const Index most = std::clamp<Index>(count, 1, team.share());
+  const double fit = bytes_each > 0 ? std::max(2.0, most_bytes / bytes_each) : infinity;
+  if (fit >= static_cast<double>(most)) return most;
+  // The fewest lanes that take no more turns leave each the most threads.
+  const Index turns = 1 + (count - 1) / static_cast<Index>(fit);
+  return 1 + (count - 1) / turns;
 }
 
 void Session::side_by_side(Index count, const Lane& body, int stages_each, double bytes_each,
@@ -124,7 +127,12 @@ void Session::side_by_side(Index count, const Lane& body, int stages_each, doubl
     log("{} independent solves, {} at a time", count, at_once);
     const bool master = team.thread() == 0;
     if (master) team.set_waiting_duty([&shared = shared_] { deliver(shared); });
-    team.for_each(count, run_lane, at_once);
+    const bool short_of_memory = at_once < std::min<Index>(count, team.share());
+    const auto run_and_tidy = [&](Index k) {
+      run_lane(k);
+      if (short_of_memory) return_free_memory();
+    };
+    team.for_each(count, run_and_tidy, at_once);
     if (master) deliver(shared_);
   }
   stage_ += static_cast<int>(count) * stages_each;

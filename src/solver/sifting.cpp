@@ -52,8 +52,8 @@ class Sifter {
       const double excess = refuted ? price(result.ray, 0, ray_cosine * norm(result.ray))
                                     : price(multipliers_, 1 + tolerance, 0);
       if (!refuted) result.dual_residual = std::max(result.dual_residual, excess);
-      record(result.objective,
-             std::max({result.gap, result.primal_residual, result.dual_residual}));
+      recorder_.set_error(std::max({result.gap, result.primal_residual, result.dual_residual}));
+      record(result.objective);
       grown = (refuted || result.status == Status::optimal) && grow();
       if (const std::optional<Status> limit = grown ? recorder_.limit(epochs_) : std::nullopt) {
         result.status = *limit;
@@ -113,7 +113,7 @@ class Sifter {
         multipliers_ = shortfall();
         for (double& value : multipliers_) value /= softness;
         price(multipliers_, 1 + lasso_slack, 0);
-        record(share_.regularizer.value(x_), softness * least_softness_share / least);
+        record(share_.regularizer.value(x_, session_.team));
       }
     }
   }
@@ -193,8 +193,7 @@ class Sifter {
 
   void fetch() { columns_ = Columns::owning(matrix_.fetch(set_), "A", session_.team); }
 
-  void record(double objective, double error) {
-    recorder_.set_error(error);
+  void record(double objective) {
     recorder_.add_row(epochs_, objective, norm(shortfall()));
     session_.log("sifting: {} columns in the set, and {} more would gain", set_.size(),
                  entrants_.size());

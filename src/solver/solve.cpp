@@ -10,8 +10,8 @@
 namespace arpdc {
 namespace {
 
-Point starting_point(const Model& model, Start start) {
-  Point point(model);
+Point starting_point(const Model& model, Start start, Team& team) {
+  Point point(model, team);
   if (!start.x.empty()) {
     check_vector(start.x, model.variables(), "initial_x");
     point.x = to_vector(start.x);
@@ -50,7 +50,7 @@ void settle_feasibility(const Model& model, Certifier& certifier, Session& sessi
           "stopped");
     }
   }
-  Point point(model);
+  Point point(model, session.team);
   point.x = result.x = std::move(found.x);
   result.multipliers = point.multipliers;
   report_measures(certifier.check(point, session.team), result);
@@ -91,7 +91,7 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
   }
   session.log("plan: {}", session.options.log ? plan.describe() : "");
   const Vector busy_before = task_seconds(session.team);
-  Point first = starting_point(model, start);
+  Point first = starting_point(model, start, session.team);
   Vector largest_in_row(model.rows());
   if (plan.only_sums) {
     std::fill(largest_in_row.begin(), largest_in_row.end(), 1.0);

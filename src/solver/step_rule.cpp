@@ -29,12 +29,13 @@ void level_groups(Vector& values, const Regularizer& regularizer) {
 StepRuleTerms step_rule_terms(const Model& model, const ScaledRows& rows, const Plan& plan,
                               Session& session) {
   const BoundRequest request{plan.blocks, plan.diagonal, session.team, session.deadline};
-  const Vector lipschitz = model.smooth->curvature_bounds(request);
-  StepRuleTerms terms{lipschitz, lipschitz, gram_bounds(*rows.matrix, request)};
+  StepRuleTerms terms{
+      model.smooth->curvature_bounds(request), {}, gram_bounds(*rows.matrix, request)};
+  terms.curvature = to_vector(terms.lipschitz, session.team);
   const Options& options = session.options;
   if (options.step_rule == StepRule::delay_aware) {
     const Index usual = plan.method == Method::async ? plan.max_delay : 0;
-    add_delay_terms(terms, model.smooth->cross_bound(request, lipschitz), options.delay_alpha,
+    add_delay_terms(terms, model.smooth->cross_bound(request, terms.lipschitz), options.delay_alpha,
                     static_cast<double>(options.delay_tau.value_or(usual)),
                     static_cast<double>(plan.blocks.count()));
   }

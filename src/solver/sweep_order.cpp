@@ -1,5 +1,6 @@
 #include "solver/sweep_order.hpp"
 
+#include <numeric>
 #include <string_view>
 
 #include "kernels/random.hpp"
@@ -13,33 +14,33 @@ constexpr double margin_per_epoch = 0.7;
 constexpr float moving_wait = 0.9F;
 constexpr double longest_moving_wait = 8;
 constexpr Index longest_run = 8;
-constexpr Index reschedule_run = 8192;
+constexpr Index reschedule_run = 1024;
 constexpr double longest_wait = 250;
 
 }  // namespace
 
-SweepOrder::SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed)
+SweepOrder::SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed, Team& team)
     : plan_(plan),
       seed_(seed),
       blocks_(plan.blocks.count()),
       due_(blocks_.size()),
       runs_(blocks_.size()),
-      records_(blocks_.size()),
-      moves_(blocks_.size()),
+      records_(filled<Record>(plan.blocks.count(), team)),
+      moves_(filled(plan.blocks.count(), team)),
       waits_(blocks_.size(), 1),
       countdowns_(blocks_.size(), 1) {
+  std::iota(blocks_.begin(), blocks_.end(), 0);
   if (!plan.importance_sampling) return;
-  double total = 0;
-  for (Index id = 0; id < plan.blocks.count(); ++id) {
+  const double total = team.sum_terms(plan.blocks.count(), 8, [&](Index id) {
     const Block block = plan.blocks[id];
-    total += records_[id].cost = static_cast<float>(
-        model.smooth->work_of(block) + variable_overhead * static_cast<double>(block.size));
-  }
+    return records_[id].cost = static_cast<float>(
+               model.smooth->work_of(block) + variable_overhead * static_cast<double>(block.size));
+  });
   const auto mean = static_cast<float>(total / static_cast<double>(records_.size()));
   for (Record& record : records_) record.cost /= mean;
 }
 
-void SweepOrder::draw(Index epoch) {
+void SweepOrder::draw(Index epoch, Team& team) {
   Random random(seed_, epoch);
   const Index count = plan_.blocks.count();
   work_ = static_cast<double>(count) * plan_.step_work;
@@ -48,28 +49,31 @@ void SweepOrder::draw(Index epoch) {
     return;
   }
   ++epoch_;
-  // Late in a solve few blocks are due, so these passes over all of them must be vectorised.
+  // Late in a solve few blocks are due, so they are found by the library's search for a byte.
   const std::span<std::uint8_t> countdowns = countdowns_;
-  std::uint8_t soonest = countdowns[0];
-  for (const std::uint8_t countdown : countdowns) soonest = std::min(soonest, countdown);
-  for (std::uint8_t& countdown : countdowns) countdown -= soonest;
   const std::string_view bytes(reinterpret_cast<const char*>(countdowns.data()), count);
-  due_.clear();
-  for (auto id = bytes.find('\0'); id != std::string_view::npos; id = bytes.find('\0', id + 1)) {
-    due_.push_back(static_cast<std::int32_t>(id));
-  }
-  shuffle(random);
-  double cost = 0;
-  for (const std::int32_t id : due_) {
-    countdowns_[id] = 1;
-    cost += records_[id].cost;
-  }
+  const std::uint8_t soonest = bytes.find('\1') != bytes.npos ? 1 : std::ranges::min(countdowns);
+  const auto work = static_cast<double>(count / 8 + 8 * std::ssize(blocks_));
+  collect_ranges(due_, count, 1, work, team, [&](Index begin, Index end, std::int32_t* next) {
+    const std::uint8_t passed = soonest;  // a copy, which no store of a byte can alias
+    for (std::uint8_t& countdown : countdowns.subspan(begin, end - begin)) countdown -= passed;
+    const std::string_view own = bytes.substr(0, end);
+    for (auto id = own.find('\0', begin); id != own.npos; id = own.find('\0', id + 1)) {
+      *next++ = static_cast<std::int32_t>(id);
+    }
+    return next;
+  });
+  shuffle(random, team);
+  const double cost = team.sum_terms(std::ssize(due_), 4, [&](Index k) {
+    countdowns[due_[k]] = 1;
+    return records_[due_[k]].cost;
+  });
   work_ = cost * plan_.step_work + 2 * static_cast<double>(count);
 }
 
 /// With Plan::importance_sampling it shuffles runs of neighbours, which lie together in memory, and
 /// turns each run round at random.
-void SweepOrder::shuffle(Random& random) {
+void SweepOrder::shuffle(Random& random, Team& team) {
   const Index size = std::ssize(due_);
   const Index run = std::clamp<Index>(plan_.importance_sampling ? size / 256 : 1, 1, longest_run);
   runs_.resize((size + run - 1) / run);
@@ -78,14 +82,20 @@ void SweepOrder::shuffle(Random& random) {
     runs_[k] = runs_[place];
     runs_[place] = static_cast<std::int32_t>(k * run);
   }
+  Index short_place = 0;  // of the last run, which may be shorter
+  for (Index k = 0; run > 1 && k < std::ssize(runs_); ++k) {
+    if (runs_[k] + run >= size) short_place = k;
+    runs_[k] ^= static_cast<std::int32_t>(random.below(2) - 1);
+  }
+  const Index missing = run * std::ssize(runs_) - size;
   blocks_.resize(size);
-  auto next = blocks_.begin();
-  for (const Index first : runs_) {
+  team.for_terms(std::ssize(runs_), 2.0 * static_cast<double>(run), [&](Index k) {
+    const Index first = std::max(runs_[k], ~runs_[k]);
     const auto begin = due_.begin() + first;
     const auto end = due_.begin() + std::min(first + run, size);
-    next = run > 1 && random.below(2) == 0 ? std::reverse_copy(begin, end, next)
-                                           : std::copy(begin, end, next);
-  }
+    const auto to = blocks_.begin() + k * run - (k > short_place ? missing : 0);
+    runs_[k] < 0 ? std::reverse_copy(begin, end, to) : std::copy(begin, end, to);
+  });
 }
 
 double SweepOrder::margin(const Iterate& iterate, Index id) const {
@@ -104,7 +114,7 @@ void SweepOrder::reschedule(const Iterate& iterate, Team& team) {
   const Index runs = (std::ssize(due_) + reschedule_run - 1) / reschedule_run;
   const auto sum_over_runs = [&](const auto& visit) {
     return team.sum_ranges(
-        runs, 6.0 * static_cast<double>(due_.size()), [&](Index begin, Index end) {
+        runs, 20.0 * static_cast<double>(due_.size()), [&](Index begin, Index end) {
           double total = 0;
           for (Index run = begin; run < end; ++run) {
             const BlockList rest = BlockList(due_).subspan(run * reschedule_run);
@@ -127,7 +137,9 @@ void SweepOrder::reschedule(const Iterate& iterate, Team& team) {
     }
     return more_movers;
   }));
-  const double moves = sum(moves_);
+  const double moves = team.sum_ranges(
+      std::ssize(moves_), static_cast<double>(moves_.size()),
+      [&](Index begin, Index end) { return sum(VectorView(moves_).subspan(begin, end - begin)); });
   const auto movers = static_cast<double>(movers_);
   // Slopes change with the multipliers too, even while x stands still.
   const double typical = moves / std::max(movers, 1.0) + iterate.dual_move();

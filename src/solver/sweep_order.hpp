@@ -15,10 +15,10 @@ using BlockList = std::span<const std::int32_t>;
 /// shuffles those that are due: after each visit, a block may be left alone for some epochs.
 class SweepOrder {
  public:
-  SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed);
+  SweepOrder(const Model& model, const Plan& plan, std::uint64_t seed, Team& team);
 
   /// Under the paper preset, the draws depend only on the seed and the epoch.
-  void draw(Index epoch);
+  void draw(Index epoch, Team& team);
 
   BlockList blocks() const { return blocks_; }
   /// The operations that these blocks cost.
@@ -38,7 +38,7 @@ class SweepOrder {
     float cost = 1;  // relative to the average block
   };
 
-  void shuffle(Random& random);
+  void shuffle(Random& random, Team& team);
   /// The least distance of the block's slopes from moving it, in the metric P.
   double margin(const Iterate& iterate, Index id) const;
 
@@ -46,9 +46,9 @@ class SweepOrder {
   std::uint64_t seed_;
   Index epoch_ = 0;
   double work_ = 0;
-  std::vector<std::int32_t> blocks_;
-  std::vector<std::int32_t> due_;  // the same blocks in increasing order
-  std::vector<std::int32_t> runs_;
+  Buffer<std::int32_t> blocks_;
+  Buffer<std::int32_t> due_;   // the same blocks in increasing order
+  Buffer<std::int32_t> runs_;  // where each begins in those; the complement if it is turned round
   std::vector<Record> records_;
   Vector moves_;      // squared, in the metric P, at the last visit
   Index movers_ = 0;  // how many of those are positive

@@ -44,8 +44,8 @@ class TunedLoop {
       : run_(run),
         engine_(engine),
         owners_(*run.model.owners),
-        point_(run.model),
-        previous_(run.model) {
+        point_(run.model, run.session.team),
+        previous_(run.model, run.session.team) {
     if (run.plan.restarts) restarts_.emplace(run, engine);
     if (run.plan.finish) finish_.emplace(run, engine.iterate());
     run.recorder.set_saver([&engine](State& state) { engine.save(state); });
@@ -118,7 +118,7 @@ class TunedLoop {
     const Plan& plan = run_.plan;
     const double work = engine_.work();
     const bool estimate_due = estimate_.due(work, estimate_spacing * size_);
-    if (restarts_ || estimate_due) engine_.iterate().read(point_);
+    if (restarts_ || estimate_due) engine_.iterate().read(point_, run_.session.team);
     if (restarts_) restarts_->add(point_);
     const bool promising = estimate_due && estimate_is_promising();
 
@@ -164,7 +164,7 @@ class TunedLoop {
     const bool stalled = error > stalled_share * previous_error_;
     if (stalled && engine_.accuracy() > 0) engine_.make_exact();
     if (stalled && !restarts_) judge.examine_drift(previous_, point_);
-    previous_ = point_;
+    previous_.copy(point_, run_.session.team);
     previous_error_ = error;
     if (restarts_ && restarts_->consider(point_)) return;
     if (run_.plan.shrinking) {
@@ -175,7 +175,7 @@ class TunedLoop {
 
   void run_finish(double work_left) {
     Judge& judge = run_.judge;
-    engine_.iterate().read(point_);
+    engine_.iterate().read(point_, run_.session.team);
     if (judge.certificate().error() == infinity) judge.check(point_);
     if (judge.verdict()) return;
     const double before = judge.certificate().error();
@@ -184,7 +184,7 @@ class TunedLoop {
   }
 
   double check() {
-    engine_.iterate().read(point_);
+    engine_.iterate().read(point_, run_.session.team);
     return run_.check(point_);
   }
 

@@ -16,8 +16,10 @@ SharedColumns columns_of(const Grid& grid, Team& team) {
 
 TEST(GramMatrices, MatchPlainSumsWhetherDenseOrSparse) {
   // Long and short, full and nearly empty: each picks another way to divide the work.
-  for (const auto& [rows, count, density] :
-       {std::tuple<Index, Index, double>{4000, 12, 1}, {30, 130, 1}, {300, 110, 0.03}}) {
+  for (const auto& [rows, count, density] : {std::tuple<Index, Index, double>{4000, 12, 1},
+                                             {30, 130, 1},
+                                             {300, 110, 0.03},
+                                             {700, 150, 0.4}}) {
     Random random(rows);
     const Grid grid = Grid::random(random, rows, count, density);
     const Grid inner = grid.gram();
@@ -84,11 +86,14 @@ TEST(DenseOracles, FollowTheMovingVariablesAcrossEpochs) {
     oracle->gradient({0, size}, x, gradient.data());
     ASSERT_THAT(gradient, near(plus(linear, 1, q.times(x)), 1e-5)) << epoch;
     const std::vector<Index> batch{399, 5, 120};
-    Values three(3);
-    Values between(3);
-    oracle->batch(batch, three, between, alone);
-    EXPECT_THAT(three, near({gradient[399], gradient[5], gradient[120]}, 1e-12));
-    EXPECT_THAT(between, near({q.at(5, 399), q.at(120, 399), q.at(120, 5)}, 1e-6));
+    Values answer(5);
+    int calls = 0;
+    oracle->answer(
+        {batch, 1}, answer, [&] { ++calls; }, alone);
+    EXPECT_EQ(calls, 1);
+    EXPECT_THAT(Values(&answer[0], &answer[2]), near({gradient[5], gradient[120]}, 1e-12));
+    EXPECT_THAT(Values(answer.begin() + 2, answer.end()),
+                near({q.at(5, 399), q.at(120, 399), q.at(120, 5)}, 1e-6));
     oracle->end_epoch(x, alone);
   }
 }
@@ -128,9 +133,11 @@ TEST(KernelOperators, KeepWithinTheirRoundingInEveryLayoutAndCache) {
         EXPECT_THAT(product, near(expected.times(x), 1e-10));
 
         const std::unique_ptr<Hessian> hessian = term->hessian(count);
-        Values block(count * count);
-        hessian->block(all, all, block, alone);
-        EXPECT_THAT(block, near(expected.values, hessian->rounding()));
+        std::vector<float> block(count * count);
+        std::vector<float*> rows(count);
+        for (Index s = 0; s < count; ++s) rows[s] = &block[s * count];
+        hessian->block(all, all, {rows, all}, alone);
+        EXPECT_THAT(Values(block.begin(), block.end()), near(expected.values, hessian->rounding()));
         hessian->watch(all, alone);
         for (const Index first : {0, 40, 20}) {
           Values part(count);

@@ -1,5 +1,6 @@
 #include "problems/shares.hpp"
 
+#include "problems/generate.hpp"
 #include "samples.hpp"
 #include "thread_ranks.hpp"
 
@@ -242,6 +243,15 @@ TEST(SharesWithThreads, EachThreadOfARankStepsOnItsOwnSamples) {
   expect_same_optimum(run, solve(problem).runs[0], 2e-4);
   EXPECT_THAT(run.thread_gradients, testing::Each(testing::Gt(0)));
   EXPECT_GT(run.delay_histogram.size(), 1);
+}
+
+TEST(SharesInACrowd, WideTextTakesNewtonStepsInPlaceOfManyEpochs) {
+  const SvmData data = generate_svm({9000, 2100, 450'000, 0.02}, 1);
+  const SvmProblem problem = data.problem();
+  const Result run = solve_divided(8, problem, problem.samples).runs[0];
+  expect_same_optimum(run, solve(problem).runs[0], 2e-4);
+  EXPECT_EQ(run.epochs, 1);
+  EXPECT_GT(run.newton_steps, 0);
 }
 
 INSTANTIATE_TEST_SUITE_P(Ranks, Shares, testing::Values(2, 3, 5));

@@ -94,10 +94,11 @@ TEST_F(Plans, ADenseQsGradientsAreSharedAmongTheThreads) {
 
 TEST_F(Plans, ThePapersOrderRepeatsBlocksAndTheDefaultVisitsEachOnce) {
   const Model model = machine_model(points, 1, 10);
+  Team alone;
   const auto visits = [&](Preset preset) {
     const Plan plan = plan_of(model, machine, {.preset = preset, .block_size = 1});
-    SweepOrder order(model, plan, 1);
-    order.draw(0);
+    SweepOrder order(model, plan, 1, alone);
+    order.draw(0, alone);
     std::vector<int> counts(500);
     for (const std::int32_t block : order.blocks()) ++counts[block];
     EXPECT_FALSE(std::ranges::is_sorted(order.blocks()));
@@ -111,12 +112,12 @@ TEST_F(Plans, BlocksThatRestWaitUntilACheckRecallsThem) {
   const Model model = machine_model(points, 1, 1);  // every variable is from 0 to 1
   const Plan plan = plan_of(model, machine, {});
   const Vector ones(500, 1);
-  Iterate iterate(model, unscaled_rows(model), {ones, ones, Vector(500)}, false);
-  iterate.set_penalty(1e-9);
-  SweepOrder order(model, plan, 1);
   Team alone;
+  Iterate iterate(model, unscaled_rows(model), {ones, ones, Vector(500)}, false, alone);
+  iterate.set_penalty(1e-9, alone);
+  SweepOrder order(model, plan, 1, alone);
   for (Index epoch = 0; epoch < 6; ++epoch) {
-    order.draw(epoch);
+    order.draw(epoch, alone);
     for (const std::int32_t j : order.blocks()) {
       const double gradient = j < 50 ? -0.01 : 1;
       double change = 0;
@@ -124,12 +125,12 @@ TEST_F(Plans, BlocksThatRestWaitUntilACheckRecallsThem) {
     }
     order.reschedule(iterate, alone);
   }
-  order.draw(6);
+  order.draw(6, alone);
   EXPECT_LT(order.blocks().size(), 150);
   EXPECT_THAT(order.blocks(), testing::IsSupersetOf({0, 25, 49}));
   iterate.remember_slopes(Vector(500, -1));
   order.recall(iterate);
-  order.draw(7);
+  order.draw(7, alone);
   EXPECT_EQ(order.blocks().size(), 500);
 }
 
@@ -139,7 +140,7 @@ TEST(DualityGaps, BoundTheErrorOfAnInfeasiblePointAndFindTheBias) {
   const Model model = machine_model(points, 10, 2);
   DualityGap certifier(model);
   Team alone;
-  Point point(model);
+  Point point(model, alone);
   point.x = {0.5, -0.5};
   const Certificate exact = certifier.check(point, alone);
   EXPECT_NEAR(exact.objective, -0.5, 1e-15);

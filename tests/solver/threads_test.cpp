@@ -7,6 +7,7 @@
 
 #include "model/composed.hpp"
 #include "problems/generate.hpp"
+#include "problems/svm_trainer.hpp"
 #include "samples.hpp"
 #include "solver/solve.hpp"
 
@@ -185,6 +186,25 @@ TEST(SlicedThreads, TwoTrainTheSameSvmAsOne) {
   EXPECT_GT(run.delay_histogram.size(), 42);
   const Result bounded = solve(data.problem(), {.threads = 2, .max_delay = 41}).runs[0];
   EXPECT_EQ(bounded.delay_histogram.size(), 42);
+}
+
+TEST(CrowdedThreads, ShareNewtonStepsOnWideTextWhereFewWouldSweep) {
+  const SvmData data = generate_svm({9000, 2100, 450'000, 0.02}, 1);
+  const Result swept = solve(data.problem(), {.threads = 1}).runs[0];
+  Result shared;
+  Session::run({.method = Method::async, .threads = 8}, 0, [&](Session& crowded) {
+    const Options defaults;
+    Session session = crowded.aside(defaults);
+    shared =
+        SvmTrainer::make(data.problem(), 1, session)->train(data.problem(), {}, session).runs[0];
+  });
+  ASSERT_EQ(shared.status, Status::optimal);
+  EXPECT_NEAR(shared.objective, swept.objective, -1e-4 * swept.objective);
+  EXPECT_EQ(swept.newton_steps, 0);
+  if (shared.threads < 8) GTEST_SKIP() << "OpenMP gave fewer threads";
+  EXPECT_EQ(shared.epochs, 1);
+  EXPECT_GT(shared.newton_steps, 0);
+  EXPECT_GT(shared.thread_gradients[1], 0);
 }
 
 TEST(SlicedThreads, FiveSlicesReachTheOptimumOfOne) {

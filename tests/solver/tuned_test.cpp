@@ -31,12 +31,12 @@ Certificate certify(const KnownProgram& known, const Values& x, const Values& mu
       model.regularizer.pieces.push_back({known.lower[j], known.upper[j]});
     }
     const Plan plan(model, {}, session);
-    Point point(model);
+    Point point(model, session.team);
     point.x = x;
     point.multipliers = scaled(multipliers);
     KktCertifier certifier(model, plan, Values(model.rows(), 1), {}, {});
     certificate = certifier.check(point, session.team);
-    EXPECT_EQ(certifier.estimate(point), certificate.error());
+    EXPECT_EQ(certifier.estimate(point, session.team), certificate.error());
   });
   return certificate;
 }

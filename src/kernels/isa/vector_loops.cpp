@@ -167,13 +167,6 @@ void transform(const Kernel& kernel, Index n, Real norm, const Real* norms, Real
 template <class Real>
 void combine(Index count, const double* weights, const Real* const* rows, Index offset, Index n,
              double* sums) {
-  if (count == 1) {
-    const Real* const row = rows[0] + offset;
-    const double weight = weights[0];
-#pragma omp simd
-    for (Index t = 0; t < n; ++t) sums[t] += weight * row[t];
-    return;
-  }
   for (Index first = 0; first < count; first += group_size) {
     Real factors[group_size];
     const Real* from[group_size];

@@ -23,6 +23,7 @@ Calls::Function Calls::add(Function function) {
       message.insert(message.end(), list.begin(), list.end());
     message.insert(message.end(), arguments.values.begin(), arguments.values.end());
     ranks_.spread(message);
+    if (arguments.meanwhile) arguments.meanwhile();
     return answer(number, arguments);
   };
 }

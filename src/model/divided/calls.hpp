@@ -17,6 +17,8 @@ class Calls {
     Members first;
     Members second;
     VectorView values;
+    /// What the master does once the others have been called, before its own part.
+    std::function<void()> meanwhile;
   };
   using Function = std::function<std::vector<double>(const Arguments&)>;
 

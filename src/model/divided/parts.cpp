@@ -76,9 +76,12 @@ void TermParts::add_hessian_calls() {
     return own.kind == TermPart::Kind::copy ? Vector() : to_vector(hessian->diagonal());
   });
   block = calls.add([this](const Arguments& sides) {
-    Vector entries(sides.first.size() * sides.second.size());
-    hessian->block(sides.first, sides.second, entries, team_);
-    return entries;
+    const Index width = std::ssize(sides.second);
+    std::vector<float> entries(sides.first.size() * width);
+    std::vector<float*> rows;
+    for (Index s = 0; s < std::ssize(sides.first); ++s) rows.push_back(entries.data() + s * width);
+    hessian->block(sides.first, sides.second, {rows, first_indices(width)}, team_);
+    return Vector(entries.begin(), entries.end());
   });
   watch = calls.add([this](const Arguments& rows) {
     watched_.assign(rows.first.begin(), rows.first.end());
@@ -122,10 +125,10 @@ void TermParts::add_oracle_calls() {
   });
   batch = calls.add([this](const Arguments& next) {
     follow(next);
-    const Index size = std::ssize(next.first);
-    Vector answer(size + BatchOracle::pairs(size));
-    oracle_->batch(next.first, std::span(answer).first(size), std::span(answer).subspan(size),
-                   team_);
+    const Batch asked{next.first.subspan(1), next.first[0]};
+    Vector answer(asked.answer_size());
+    oracle_->answer(
+        asked, answer, [] {}, team_);
     return answer;
   });
   cached_value = calls.add([this](const Arguments& changes) {

@@ -33,10 +33,12 @@ class TermParts {
 
   // And one BatchOracle, with a copy of x.
   /// `values` is x.
-  Calls::Function reset, end_epoch;
-  /// The variables `second` have changed by `values`. Gives the gradients of `first`, and then
-  /// their curvatures.
+  Calls::Function reset;
+  /// The variables `second` have changed by `values`. `first` is a Batch's number of earlier
+  /// variables and then its list, and the answer is the oracle's.
   Calls::Function batch;
+  /// The epoch ends after such changes.
+  Calls::Function end_epoch;
   /// After such changes, f as the oracle knows it.
   Calls::Function cached_value;
 

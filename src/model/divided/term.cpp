@@ -20,10 +20,10 @@ class DividedHessian final : public Hessian {
 
   VectorView diagonal() const override { return diagonal_; }
 
-  void block(Members sources, Members targets, std::span<double> block, Team& team) override {
+  void block(Members sources, Members targets, const BlockSums& block, Team& team) override {
     // A kernel's block is sooner computed than sent.
     if (is_copy()) return parts_.hessian->block(sources, targets, block, team);
-    add_answer(parts_.block({sources, targets}), block);
+    block.add(parts_.block({sources, targets}), team);
   }
   void watch(Members rows, Team& /*team*/) override { parts_.watch({rows}); }
   void add_product(Members moved, VectorView changes, std::span<double> product,
@@ -80,12 +80,12 @@ class DividedOracle final : public BatchOracle {
   DividedOracle(TermParts& parts, VectorView linear)
       : parts_(parts), linear_(linear), afresh_(parts, linear) {}
 
-  void batch(Members variables, std::span<double> gradients, std::span<double> curvatures,
-             Team& /*team*/) override {
-    const Vector answer = with_changes(parts_.batch, variables);
-    for (std::size_t k = 0; k < variables.size(); ++k)
-      gradients[k] = linear_[variables[k]] + answer[k];
-    std::copy(answer.begin() + std::ssize(variables), answer.end(), curvatures.begin());
+  void answer(const Batch& batch, std::span<double> answer, const std::function<void()>& meanwhile,
+              Team& /*team*/) override {
+    std::vector<Index> asked{batch.earlier};
+    asked.insert(asked.end(), batch.variables.begin(), batch.variables.end());
+    std::ranges::copy(with_changes(parts_.batch, asked, meanwhile), answer.begin());
+    for (Index k = 0; k < batch.size(); ++k) answer[k] += linear_[batch.wanted()[k]];
   }
   void gradient(Block block, VectorView x, double* gradient) override {
     afresh_.gradient(block, x, gradient);
@@ -111,8 +111,9 @@ class DividedOracle final : public BatchOracle {
   void end_epoch(VectorView /*x*/, Team& /*team*/) override { with_changes(parts_.end_epoch); }
 
  private:
-  Vector with_changes(const Calls::Function& call, Members first = {}) {
-    Vector answer = call({first, moved_, changes_});
+  Vector with_changes(const Calls::Function& call, Members first = {},
+                      const std::function<void()>& meanwhile = {}) {
+    Vector answer = call({first, moved_, changes_, meanwhile});
     moved_.clear();
     changes_.clear();
     return answer;

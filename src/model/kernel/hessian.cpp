@@ -27,7 +27,7 @@ class KernelRows {
         watched_(matrix.space, *matrix.samples),
         set_(matrix.space, *matrix.samples) {}
 
-  void block(Members sources, Members targets, std::span<double> block, Team& team) {
+  void block(Members sources, Members targets, const BlockSums& block, Team& team) {
     set_.add_block(matrix_.samples_of(sources), matrix_.samples_of(targets), 1, block, team);
   }
 
@@ -80,7 +80,7 @@ class KernelHessian final : public Hessian {
   VectorView diagonal() const override { return matrix_.diagonal; }
   bool gains_from_shrinking() const override { return !caches_rows(matrix_); }
 
-  void block(Members sources, Members targets, std::span<double> block, Team& team) override {
+  void block(Members sources, Members targets, const BlockSums& block, Team& team) override {
     single_ ? single_->block(sources, targets, block, team)
             : double_->block(sources, targets, block, team);
   }

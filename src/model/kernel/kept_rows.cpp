@@ -42,10 +42,10 @@ class KeptHessian final : public Hessian {
   double rounding() const override { return double_rounding_ + (single_ ? single_rounding_ : 0); }
   bool refine() override { return std::exchange(single_, false); }
 
-  void block(Members sources, Members targets, std::span<double> block, Team& team) override {
-    double* entry = block.data();
-    for (const float* row : rows_.rows<float>(sources, team)) {
-      for (const Index target : targets) *entry++ += row[target];
+  void block(Members sources, Members targets, const BlockSums& block, Team& team) override {
+    const std::vector<const float*> rows = rows_.rows<float>(sources, team);
+    for (Index s = 0; s < std::ssize(rows); ++s) {
+      block.add(s, 0, std::ssize(targets), [&, row = rows[s]](Index t) { return row[targets[t]]; });
     }
   }
   void watch(Members /*rows*/, Team& /*team*/) override {}

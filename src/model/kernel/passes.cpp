@@ -60,17 +60,16 @@ void KernelPasses<Real>::write_rows(Members sources, Real* const* rows, Team& te
 
 template <class Real>
 void KernelPasses<Real>::add_block(Members sources, std::vector<Index> targets, double scale,
-                                   std::span<double> block, Team& team) {
-  const Index width = std::ssize(targets);
-  const TileLoops<Real>& loops = tile_loops<Real>();
+                                   const BlockSums& block, Team& team) {
+  const auto factor = static_cast<Real>(scale);
   set_targets(std::move(targets), team);
   for_tiles(sources, false, team,
             [&](Index batch, Index first, Index begin, Index end, const auto& tile) {
               tiles_->fill(first, begin, end, tile.data());
               for (Index s = 0; s < std::min(group_size, std::ssize(sources) - batch - first);
                    ++s) {
-                loops.combine(1, &scale, &tile[s], 0, end - begin,
-                              &block[(batch + first + s) * width + begin]);
+                block.add(batch + first + s, begin, end,
+                          [=, row = tile[s]](Index t) { return factor * row[t - begin]; });
               }
             });
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/block_sums.hpp"
 #include "model/kernel/tiles.hpp"
 
 namespace arpdc {
@@ -16,7 +17,7 @@ class KernelPasses {
   /// Writes each source's row, which must have room for whole strips.
   void write_rows(Members sources, Real* const* rows, Team& team);
   /// Sets the targets, and adds the sources' rows, times the scale, to those of a block.
-  void add_block(Members sources, std::vector<Index> targets, double scale, std::span<double> block,
+  void add_block(Members sources, std::vector<Index> targets, double scale, const BlockSums& block,
                  Team& team);
   /// sums += the sources' rows times their weights. No row is kept.
   void add_rows(Members sources, VectorView weights, std::span<double> sums, Team& team);
@@ -39,7 +40,7 @@ class ProductBlocks {
                                   static_cast<double>(matrix.rows() * matrix.count() + 1)),
         passes_(space_, matrix) {}
 
-  void add(Members sources, Members targets, double scale, std::span<double> block, Team& team) {
+  void add(Members sources, Members targets, double scale, const BlockSums& block, Team& team) {
     if (space_.features > 0)
       passes_.add_block(sources, {targets.begin(), targets.end()}, scale, block, team);
   }

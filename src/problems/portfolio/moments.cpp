@@ -13,28 +13,13 @@
 namespace arpdc {
 namespace {
 
-/// The sum of the squares of the entries of M'M.
-double gram_squares(const Columns& columns, Team& team) {
-  const Index size = columns.count();
-  Matrix gram = dense_matrix(size, size);
-  const std::vector<Index> all = first_indices(size);
-  add_inner_products(columns.block(all, team), {}, {gram.values.data(), size, size, size}, team);
-  double total = 0;
-  for (Index j = 0; j < size; ++j) {
-    const VectorView lower(&gram.values[j * size + j], size - j);
-    total += 2 * dot(lower, lower) - square(lower[0]);
-  }
-  return total;
-}
-
 /// Ledoit and Wolf (2004): the sampling error of the covariance, over its distance from the nearest
 /// multiple of the identity.
 double ledoit_wolf_share(const Columns& centred, Team& team) {
   // M'M and MM' have the same norm, so the smaller is formed.
-  const double squares =
-      centred.count() <= centred.rows()
-          ? gram_squares(centred, team)
-          : gram_squares(*Columns::of_transposed(centred.view(), "the returns", team), team);
+  const Matrix gram = gram_matrix(
+      centred, centred.count() <= centred.rows() ? Order::by_columns : Order::by_rows, team);
+  const double squares = dot(gram.values, gram.values);
   const auto periods = static_cast<double>(centred.rows());
   Vector period_squares(centred.rows());
   for_each_entry(centred.view(), [&](Index period, Index, double value) {
@@ -84,7 +69,8 @@ void Moments::estimate(const Portfolio& problem, Team& team) {
   }
   // With more assets, the solver forms only the part of the covariance that it needs.
   if (assets() > std::min<Index>(periods, 500)) return;
-  checked_ = make_gram_quadratic(*returns_, returns_scale_, Vector(assets()), team);
+  checked_ = make_gram_quadratic(gram_matrix(*returns_, Order::by_columns, team), returns_scale_,
+                                 Vector(assets()), team);
   returns_.reset();
 }
 

@@ -85,7 +85,8 @@ double WeightedSamples::part_of_mean(VectorView values) const {
   return (weights.empty() ? sum(values) : dot(weights, values)) / count;
 }
 
-Design::Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks)
+Design::Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks,
+               bool may_borrow)
     : means(problem.features.columns) {
   const WeightedSamples samples(problem, ranks);
   count = samples.count;
@@ -100,7 +101,9 @@ Design::Design(const Regression& problem, SharedColumns features, Team& team, Ra
   const bool quadratic = has_quadratic_loss(problem);
   const bool centred =
       problem.intercept && ranks.total(3 * stored_entries(view) - view.rows * view.columns) >= 0;
-  if (!features && !centred) features = features_of(problem, team);
+  borrowed = may_borrow && !features && quadratic && samples.weights.empty() && !ranks.many() &&
+             !view.is_sparse() && view.order == Order::by_rows;
+  if (!features && !centred && !borrowed) features = features_of(problem, team);
   ones = problem.intercept && !(centred && quadratic);
 
   targets = samples.targets;
@@ -111,6 +114,11 @@ Design::Design(const Regression& problem, SharedColumns features, Team& team, Ra
   Vector roots;
   (quadratic ? roots : weights) = samples.weights;
   for (std::size_t k = 0; k < roots.size(); ++k) targets[k] *= roots[k] = std::sqrt(roots[k]);
+  if (borrowed) {
+    matrix = Columns::of_transposed(view, "the features", team);
+    if (problem.intercept) matrix->multiply(Vector(view.rows, 1 / count), means, team);
+    return;
+  }
   if (!problem.intercept && roots.empty()) {
     matrix = std::move(features);
     return;

@@ -27,10 +27,14 @@ struct WeightedSamples {
 /// The squared loss then needs no variable for the intercept; otherwise it is a column of ones.
 /// The squared loss also takes the weights into its rows, and so keeps its fast paths.
 struct Design {
-  /// `features` come from features_of, or are null if nobody has needed those yet.
-  Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks);
+  /// `features` come from features_of, or are null if nobody has needed those yet. With
+  /// `may_borrow`, dense features that are stored by rows and need only centring are not copied.
+  Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks,
+         bool may_borrow = false);
 
   SharedColumns matrix;
+  /// Whether `matrix` has the samples for its columns instead, with the means still in them.
+  bool borrowed = false;
   Vector targets;
   Vector weights;     ///< Those that are left to the loss.
   Vector means;       ///< What was taken from each column.

@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "arpdc/regression.hpp"
+#include "arpdc/regression_model.hpp"
 #include "model/columns.hpp"
 #include "parallel/ranks.hpp"
 
@@ -22,6 +22,10 @@ Matrix logged_counts(MatrixView features, double pseudocount, VectorView covaria
 
 /// The checked features, with logarithms for counts.
 SharedColumns features_of(const Regression& problem, Team& team);
+
+/// model_of for a problem that has been solved. It reads all the responses but no features, which
+/// may therefore be one rank's share.
+RegressionModel model_of_checked(const Regression& problem, const RegressionResult& fit);
 
 /// A copy of some rows, which are increasing.
 SharedColumns select_rows(const Columns& matrix, std::span<const Index> rows, Team& team);

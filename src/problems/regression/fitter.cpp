@@ -6,6 +6,7 @@
 #include "model/checks.hpp"
 #include "model/composed.hpp"
 #include "model/divided/term.hpp"
+#include "model/gram.hpp"
 #include "model/quadratic.hpp"
 #include "problems/shares.hpp"
 
@@ -73,13 +74,15 @@ Fitter::Fitter(const Regression& problem, SharedColumns features, VectorView alp
       session_(session),
       ranks_(holders(session.options)),
       columns_(problem.features.columns),
-      design_(problem, std::move(features), session.team, ranks_),
+      design_(problem, std::move(features), session.team, ranks_,
+              problem.features.rows >= 4 * columns_),
       rows_(constraints_of(problem, columns_ + Index{design_.ones}, session.team)),
       start_(to_vector(session.options.initial_x)),
       multipliers_(to_vector(session.options.initial_multipliers)) {
   if (!start_.empty()) check_vector(start_, columns_, "initial_x");
   if (!start_.empty() && design_.ones) start_.push_back(0);
-  if (!has_quadratic_loss(problem) || !use_gram(alphas)) {
+  if (design_.borrowed && !use_gram(alphas)) design_ = {problem, nullptr, session.team, ranks_};
+  if (!design_.borrowed && !(has_quadratic_loss(problem) && use_gram(alphas))) {
     loss_ =
         make_composed({design_.matrix, problem.loss, std::move(design_.targets), 1 / design_.count,
                        Vector(rows_.variables()), nullptr, std::move(design_.weights)});
@@ -124,32 +127,56 @@ Piece Fitter::penalty_at(double alpha, Index j) const {
 /// the penalty keeps every coefficient small enough for the rounding not to matter.
 bool Fitter::use_gram(VectorView alphas) {
   constexpr Index least_entries = 1'000'000;
-  constexpr Index columns_for_each_alpha = 100;  // the Gram matrix then costs a few passes
+  // The Gram matrix costs a few passes for each hundred columns, and the first fit takes the most.
+  constexpr Index columns_for_each_alpha = 100;
+  constexpr Index columns_for_first_alpha = 400;
   constexpr double least_alpha_share = 1e-5;
+  constexpr double largest_mean_share = 10;  // of a column's centred squares, which lose that much
   const Columns& matrix = *design_.matrix;
   const Vector& targets = design_.targets;
-  const Index count = matrix.count();
+  const Index count = columns_;
   const Index entries = ranks_.total(matrix.entries());
   // Each rank forms a whole Gram matrix, which must be small beside its share.
   if (!allows_fast_paths(session_.options) || design_.ones || entries < least_entries ||
       std::max(4, 2 * ranks_.size()) * count * count > entries ||
-      count > columns_for_each_alpha * std::ssize(alphas)) {
+      count > columns_for_first_alpha + columns_for_each_alpha * std::ssize(alphas)) {
     return false;
+  }
+  Team& team = session_.team;
+  const Vector& means = design_.means;
+  Matrix gram;
+  Vector norms(count);
+  if (design_.borrowed) {
+    gram = gram_matrix(matrix, Order::by_rows, team);
+    for (Index j = 0; j < count; ++j) {
+      kernels().add(count, means.data(), -design_.count * means[j], &gram.values[j * count]);
+      norms[j] = gram.values[j * count + j];
+      if (design_.count * square(means[j]) > largest_mean_share * norms[j]) return false;
+    }
+  } else {
+    norms = to_vector(matrix.squared_norms());
+    ranks_.sum(norms);
   }
   const double scale = 1 / design_.count;
   const double squares = scale * ranks_.total(dot(targets, targets));
-  Vector norms = to_vector(matrix.squared_norms());
-  ranks_.sum(norms);
   const double alpha = *std::min_element(alphas.begin(), alphas.end());
   for (Index j = 0; j < count; ++j) {
     const double slope = std::sqrt(squares * scale * norms[j]);
     if (penalty_at(alpha, j).l1 < least_alpha_share * slope) return false;
   }
   Vector linear(rows_.variables());
-  matrix.multiply_transposed(targets, linear, session_.team);
+  if (design_.borrowed) {
+    matrix.multiply(targets, linear, team);
+    kernels().add(count, means.data(), -sum(targets), linear.data());
+  } else {
+    gram = gram_matrix(matrix, Order::by_columns, team);
+    matrix.multiply_transposed(targets, linear, team);
+  }
+  ranks_.sum_on_master(gram.values);
   ranks_.sum_on_master(linear);
   for (double& value : linear) value *= -scale;
-  loss_ = make_gram_quadratic(matrix, scale, std::move(linear), session_.team, ranks_);
+  if (ranks_.is_master())
+    loss_ = make_gram_quadratic(std::move(gram), scale, std::move(linear), team);
   constant_ = squares / 2;
   return true;
 }

@@ -11,7 +11,11 @@
 namespace arpdc {
 
 RegressionModel model_of(const Regression& problem, const RegressionResult& fit) {
-  check_weights(problem.sample_weights, std::ssize(problem.response), "the sample weights");
+  check_regression(problem, Ranks::alone());
+  return model_of_checked(problem, fit);
+}
+
+RegressionModel model_of_checked(const Regression& problem, const RegressionResult& fit) {
   RegressionModel model{problem.loss, fit.run.x, fit.intercept};
   if (problem.log_counts) {
     model.pseudocount = problem.pseudocount;

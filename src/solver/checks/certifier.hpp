@@ -39,7 +39,7 @@ class Certifier {
   /// point to a better one nearby.
   virtual Certificate check(Point& point, Team& team) = 0;
   /// A cheap guess at the error, from the point's slopes and residual as the steps last saw them.
-  virtual double estimate(const Point& point) = 0;
+  virtual double estimate(const Point& point, Team& team) = 0;
   /// The point last checked is now the answer.
   virtual void keep() {}
 };

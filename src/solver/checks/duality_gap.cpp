@@ -56,7 +56,6 @@ DualityGap::DualityGap(const Model& model)
       factor_(model.smooth->quadratic_model().value_or(QuadraticModel{}).factor),
       image_(factor_ != nullptr ? factor_->rows() : 0),
       kept_(image_.size()),
-      kinks_(2 * pieces_.size()),
       homogeneous_(!owners_.any(largest_magnitude(linear_) > 0)) {
   if (factor_ == nullptr || homogeneous_) {
     Team alone;
@@ -119,7 +118,7 @@ double DualityGap::fill_gradient(Point& point, double moved, Team& team) {
       image_[i] = -point.image_multipliers[i];
     }
     factor_->multiply_transposed(image_, gradient, team);
-    team.sum_terms(count, pass_operations, [&](Index j) { return gradient[j] += linear_[j]; });
+    team.for_terms(count, 2, [&](Index j) { gradient[j] += linear_[j]; });
     return energy;
   }
   // Exact entries are dear. A variable at zero whose known slope holds it there, whatever the
@@ -197,7 +196,7 @@ double DualityGap::best_multiplier(VectorView gradient, Index group, double gues
                     [&](Index j) {
                       double value = group_of(j) == group ? pieces_[j].lower : 0;
                       each_kink(j, [&](Kink kink) {
-                        value += kink.multiplier < multiplier ? kink.jump : 0;
+                        value += static_cast<double>(kink.multiplier < multiplier) * kink.jump;
                       });
                       return value;
                     }) -
@@ -212,14 +211,20 @@ double DualityGap::best_multiplier(VectorView gradient, Index group, double gues
     reach = infinity;
     shortfall = sum_below(-infinity);
   }
-  Index found = 0;
-  for (Index j = 0; j < count; ++j) {
-    each_kink(j, [&](Kink kink) {
-      if (kink.multiplier >= guess - reach && kink.multiplier < guess + reach)
-        kinks_[found++] = kink;
-    });
-  }
-  std::span<Kink> all(kinks_.data(), found);
+  const auto is_near = [low = guess - reach, high = guess + reach](double multiplier) {
+    return (multiplier >= low) == (multiplier < high);
+  };
+  collect_ranges(kinks_, count, 2, pass_operations * static_cast<double>(count), team,
+                 [&](Index begin, Index end, Kink* next) {
+                   for (Index j = begin; j < end; ++j) {
+                     each_kink(j, [&](Kink kink) {
+                       *next = kink;
+                       next += static_cast<Index>(is_near(kink.multiplier));
+                     });
+                   }
+                   return next;
+                 });
+  std::span<Kink> all = kinks_;
   std::vector<Kink> gathered;
   if (owners_.many()) all = gathered = gather_kinks(all, shortfall, flat);
   if (all.empty()) return guess;
@@ -254,7 +259,6 @@ double DualityGap::relative(double gap, double objective, double floor) {
 }
 
 Certificate DualityGap::check(Point& point, Team& team) {
-  team_ = &team;
   const Index count = model_.variables();
   const Vector& x = point.x;
   double moved = 0;
@@ -286,15 +290,12 @@ Certificate DualityGap::check(Point& point, Team& team) {
           relative(std::abs(gap), objective, floor_)};
 }
 
-double DualityGap::estimate(const Point& point) {
-  Team alone;
-  Team& team = team_ != nullptr ? *team_ : alone;
+double DualityGap::estimate(const Point& point, Team& team) {
   const Index count = model_.variables();
   const Vector& x = point.x;
   const double gap =
       sum_over(count, team, [&](Index j) { return excess_of(pieces_[j], x[j], point.slopes[j]); });
   const double objective = sum_over(count, team, [&](Index j) {
-    if (x[j] == 0) return 0.0;
     return x[j] * (point.slopes[j] + point.multipliers[group_of(j)] + linear_[j]) / 2 +
            pieces_[j].value(x[j]);
   });

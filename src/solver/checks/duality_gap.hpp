@@ -15,7 +15,7 @@ class DualityGap final : public Certifier {
   explicit DualityGap(const Model& model);
 
   Certificate check(Point& point, Team& team) override;
-  double estimate(const Point& point) override;
+  double estimate(const Point& point, Team& team) override;
   void keep() override { kept_.swap(image_); }
 
   /// For K = M'M, the w near Mx that gave the answer its bound.
@@ -52,8 +52,7 @@ class DualityGap final : public Certifier {
   bool homogeneous_;
   double largest_diagonal_ = 0;
   double floor_ = 0;
-  double distance_ = 0;   // |w - Mx|^2 / 2
-  Team* team_ = nullptr;  // that of the last check
+  double distance_ = 0;  // |w - Mx|^2 / 2
 };
 
 /// The hints for such a problem, given the diagonal of K and the typical width of the bounds.

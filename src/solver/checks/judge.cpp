@@ -8,23 +8,29 @@ Judge::Judge(const Model& model, const Plan& plan, Certifier& certifier, Team& t
       certifier_(certifier),
       team_(team),
       rays_(model),
-      answer_(model),
-      primal_ray_(model.variables()),
+      answer_(model, team),
       dual_ray_(model.rows()),
-      target_(plan.tolerance) {}
+      target_(plan.tolerance) {
+  // Most solves never look for a ray, and so never touch these pages.
+  primal_ray_.reserve(model.variables());
+}
 
 bool Judge::is_finite(const Point& point) const {
-  return !model_.owners->any(!all_finite(point.x) || !all_finite(point.multipliers));
+  return !model_.owners->any(!all_finite(point.x, team_) || !all_finite(point.multipliers));
 }
 
 Certificate Judge::measure(Point& point) {
+  return is_finite(point) ? certify(point) : Certificate{};
+}
+
+Certificate Judge::certify(Point& point) {
   const ScopedTimer timer(seconds_);
-  return is_finite(point) ? model_.owners->agreed(certifier_.check(point, team_)) : Certificate{};
+  return model_.owners->agreed(certifier_.check(point, team_));
 }
 
 void Judge::keep(const Point& point) {
   has_answer_ = true;
-  answer_ = point;
+  answer_.copy(point, team_);
   certificate_ = last_;
   certifier_.keep();
 }
@@ -32,7 +38,7 @@ void Judge::keep(const Point& point) {
 double Judge::check(Point& point) {
   last_ = Certificate{};
   if (!is_finite(point)) return infinity;
-  last_ = measure(point);
+  last_ = certify(point);
   const double error = last_.error();
   if (!has_answer_ || error <= target_ ||
       error < (plan_.keeps_last_point ? infinity : certificate_.error())) {
@@ -54,13 +60,13 @@ void Judge::withdraw_verdict() {
 void Judge::examine_ray(VectorView direction) {
   if (verdict_ && verdict_ != Status::optimal) return;
   const ScopedTimer timer(seconds_);
-  std::copy(direction.begin(), direction.end(), primal_ray_.begin());
+  primal_ray_.assign(direction.begin(), direction.end());
   if (rays_.proves_unbounded(primal_ray_)) verdict_ = Status::unbounded;
 }
 
 double Judge::estimate(const Point& point) {
   const ScopedTimer timer(seconds_);
-  return certifier_.estimate(point);
+  return certifier_.estimate(point, team_);
 }
 
 void Judge::examine_drift(const Point& from, const Point& to) {
@@ -69,6 +75,7 @@ void Judge::examine_drift(const Point& from, const Point& to) {
   const ScopedTimer timer(seconds_);
   std::transform(to.multipliers.begin(), to.multipliers.end(), from.multipliers.begin(),
                  dual_ray_.begin(), std::minus());
+  primal_ray_.resize(to.x.size());
   std::transform(to.x.begin(), to.x.end(), from.x.begin(), primal_ray_.begin(), std::minus());
   if (rays_.proves_infeasible(dual_ray_)) {
     verdict_ = Status::infeasible;
@@ -79,7 +86,7 @@ void Judge::examine_drift(const Point& from, const Point& to) {
 
 void Judge::ensure_answer() {
   if (certificate_.error() < infinity) return;
-  Point origin(model_);
+  Point origin(model_, team_);
   model_.regularizer.project(origin.x);
   has_answer_ = false;
   check(origin);
@@ -91,7 +98,7 @@ void Judge::declare_divergence() {
 }
 
 void Judge::report(Result& result) const {
-  result.x = answer_.x;
+  result.x = to_vector(answer_.x, team_);
   result.multipliers = answer_.multipliers;
   report_measures(certificate_, result);
   result.seconds.checks += seconds_;

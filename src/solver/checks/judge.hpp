@@ -49,6 +49,7 @@ class Judge {
 
  private:
   bool is_finite(const Point& point) const;
+  Certificate certify(Point& point);
   void keep(const Point& point);
 
   const Model& model_;

@@ -58,6 +58,47 @@ bool has_objective(const Model& model) {
                      [](const Piece& piece) { return piece.l1 > 0 || piece.l2 > 0; });
 }
 
+/// What one pass over the variables finds of their sizes.
+struct Sizes {
+  double x = 0;
+  double slope = 0;  // the largest entry of the gradient or weight of |x|
+  double curvature = 0;
+  double reaction = 0;
+  double energy = 0;
+
+  void operator+=(const Sizes& other) {
+    x = std::max(x, other.x);
+    slope = std::max(slope, other.slope);
+    curvature = std::max(curvature, other.curvature);
+    reaction = std::max(reaction, other.reaction);
+    energy += other.energy;
+  }
+};
+
+/// The variables' part of a certificate.
+struct Shortfalls {
+  double dual_residual = 0;
+  double gap = 0;
+  double subgradient_error = 0;
+
+  void operator+=(const Shortfalls& other) {
+    dual_residual = std::max(dual_residual, other.dual_residual);
+    gap += other.gap;
+    subgradient_error += other.subgradient_error;
+  }
+};
+
+/// The sum of term(j) over the variables.
+template <class Term>
+auto sum_over_variables(const Model& model, Team& team, const Term& term) {
+  const auto work = 8.0 * static_cast<double>(model.variables());
+  return team.sum_ranges(model.variables(), work, [&](Index begin, Index end) {
+    decltype(term(0)) total;
+    for (Index j = begin; j < end; ++j) total += term(j);
+    return total;
+  });
+}
+
 double largest_term(const Column& column, VectorView y) {
   double largest = 0;
   for (Index k = 0; k < column.size; ++k) {
@@ -84,7 +125,7 @@ KktCertifier::KktCertifier(const Model& model, const Plan& plan, VectorView larg
       row_sizes_(row_floors_),
       slope_sizes_(model.variables(), 1),
       gradient_(model.variables()),
-      trial_(model.variables()) {
+      trial_(model.regularizer.groups.empty() ? 0 : model.variables()) {
   curvature_.resize(model.variables());
 }
 
@@ -98,14 +139,14 @@ Certificate KktCertifier::check(Point& point, Team& team) {
     oracle_->full_gradient(x, gradient_, team);
   }
   const double smooth_value = oracle_->value(x, team);
-  const double penalties = model_.regularizer.value(x);
+  const double penalties = model_.regularizer.value(x, team);
   objective_ = smooth_value + penalties + model_.constant;
   model_.residual_at(x, point.residual, team);
   model_.constraints->multiply_transposed(point.multipliers, point.slopes, team);
   size_rows(x, team);
-  size_slopes(point, point.slopes, smooth_value, penalties);
+  size_slopes(point, point.slopes, smooth_value, penalties, team);
   for (std::size_t j = 0; j < x.size(); ++j) point.slopes[j] = gradient_[j] - point.slopes[j];
-  return measure(point);
+  return measure(point, team);
 }
 
 void KktCertifier::size_rows(VectorView x, Team& team) {
@@ -118,42 +159,39 @@ void KktCertifier::size_rows(VectorView x, Team& team) {
 }
 
 void KktCertifier::size_slopes(const Point& point, VectorView reactions, double smooth_value,
-                               double penalties) {
+                               double penalties, Team& team) {
   const Vector& x = point.x;
-  const double x_size = std::max(largest_magnitude(x), start_size_);
+  const std::vector<Piece>& pieces = model_.regularizer.pieces;
+  const auto own_slope = [&](Index j) { return std::max(std::abs(gradient_[j]), pieces[j].l1); };
+  const Sizes largest = sum_over_variables(model_, team, [&](Index j) {
+    return Sizes{std::abs(x[j]), own_slope(j), curvature_[j], std::abs(reactions[j]),
+                 curvature_[j] * x[j] * x[j]};
+  });
+  const double x_size = std::max(largest.x, start_size_);
   x_unit_ = x_size > 0 ? x_size : 1;
-  const auto natural_size = [&](std::size_t j) {
-    return std::max(
-        {std::abs(gradient_[j]), curvature_[j] * x_size, model_.regularizer.pieces[j].l1});
-  };
-  slope_unit_ = std::abs(penalties) / (x_unit_ * static_cast<double>(x.size()));
-  // By convexity, no term of a gradient entry exceeds the root of its curvature times this sum.
-  double energy = 0;
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    slope_unit_ = std::max(slope_unit_, natural_size(j));
-    energy += curvature_[j] * x[j] * x[j];
-  }
+  slope_unit_ = std::max({std::abs(penalties) / (x_unit_ * static_cast<double>(x.size())),
+                          largest.slope, largest.curvature * x_size});
   if (slope_unit_ == 0) slope_unit_ = 1;
   const double allowance = exact_curvature_ ? rounding_share : 0;
-  size_objective(std::abs(dot(linear_, x)), energy, allowance);
-  energy += 2 * std::abs(smooth_value);
+  size_objective(std::abs(dot(linear_, x)), largest.energy, allowance);
+  // By convexity, no term of a gradient entry exceeds the root of its curvature times this sum.
+  const double energy = largest.energy + 2 * std::abs(smooth_value);
 
-  const double largest_reaction = largest_magnitude(reactions);
-  const double multipliers_size = norm(point.multipliers);
+  const double multipliers_rounding = rounding_share * norm(point.multipliers);
+  const VectorView lengths = model_.constraints->squared_norms();
   const bool separable = model_.regularizer.groups.empty();
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    const double own = separable ? natural_size(j) : 0;
-    const double floor =
-        std::min(own > 0 ? own + rounding_share * largest_reaction : slope_unit_, 1.0);
-    slope_sizes_[j] = floor + std::max(std::abs(gradient_[j]), std::abs(reactions[j])) +
-                      allowance * std::sqrt(curvature_[j] * energy);
+  team.for_terms(std::ssize(x), 8, [&, unit = slope_unit_](Index j) {
+    const double own = separable ? std::max(own_slope(j), curvature_[j] * x_size) : 0;
+    const double floor = std::min(own > 0 ? own + rounding_share * largest.reaction : unit, 1.0);
+    double size = floor + std::max(std::abs(gradient_[j]), std::abs(reactions[j])) +
+                  allowance * std::sqrt(curvature_[j] * energy);
     // Large multipliers cancel in the slope of a variable with a small weight. A bound on their
     // terms usually shows, without a pass over A, that their rounding does not matter.
-    const double length = std::sqrt(model_.constraints->squared_norms()[j]);
-    if (rounding_share * length * multipliers_size > slope_sizes_[j]) {
-      slope_sizes_[j] += rounding_share * largest_term((*model_.constraints)[j], point.multipliers);
+    if (lengths[j] > 0 && std::sqrt(lengths[j]) * multipliers_rounding > size) {
+      size += rounding_share * largest_term((*model_.constraints)[j], point.multipliers);
     }
-  }
+    slope_sizes_[j] = size;
+  });
 }
 
 void KktCertifier::size_objective(double linear_size, double energy, double allowance) {
@@ -167,7 +205,7 @@ void KktCertifier::size_objective(double linear_size, double energy, double allo
   least_gap_ = allowance * energy > most ? std::numeric_limits<double>::epsilon() * energy : 0;
 }
 
-Certificate KktCertifier::measure(const Point& point) {
+Certificate KktCertifier::measure(const Point& point, Team& team) {
   Certificate certificate{objective_, 0, 0, 0, has_objective_ ? objective_unit_ : 0};
   for (Index i = 0; i < model_.rows(); ++i) {
     const double residual = std::abs(point.residual[i]);
@@ -180,25 +218,27 @@ Certificate KktCertifier::measure(const Point& point) {
   // the dual residual, and its error as a subgradient at x itself is part of the gap.
   const Vector& x = point.x;
   const double step = x_unit_ / std::min(slope_unit_, 1.0);
-  for (std::size_t j = 0; j < x.size(); ++j) trial_[j] = x[j] - step * point.slopes[j];
   const Regularizer& g = model_.regularizer;
-  g.prox(trial_, step);
+  const auto trial_of = [&](Index j) { return g.pieces[j].stepped(x[j], point.slopes[j], step); };
+  for (Index j = 0; j < std::ssize(trial_); ++j) trial_[j] = trial_of(j);
   double subgradient_error = 0;
   for (const PlacedTerm& group : g.groups) {
+    group.term->prox(part_of(std::span(trial_), group.variables), step);
     subgradient_error += group.term->value(part_of(VectorView(x), group.variables)) -
                          group.term->value(part_of(VectorView(trial_), group.variables));
   }
-  for (std::size_t j = 0; j < x.size(); ++j) {
+  const Shortfalls found = sum_over_variables(model_, team, [&](Index j) {
+    const double trial = trial_.empty() ? trial_of(j) : trial_[j];
+    if (trial == x[j] && std::isfinite(point.slopes[j])) return Shortfalls{};
     const Piece& piece = g.pieces[j];
-    const double residual = (trial_[j] - x[j]) / step;
-    certificate.dual_residual =
-        std::max(certificate.dual_residual, std::abs(residual) / slope_sizes_[j]);
-    certificate.gap += std::abs(residual * x[j]);
-    subgradient_error += piece.value(x[j]) - piece.value(trial_[j]) +
-                         (point.slopes[j] + residual) * (x[j] - trial_[j]);
-  }
-  certificate.gap =
-      std::max(certificate.gap + std::abs(subgradient_error), least_gap_) / objective_size_;
+    const double residual = (trial - x[j]) / step;
+    return Shortfalls{
+        std::abs(residual) / slope_sizes_[j], std::abs(residual * x[j]),
+        piece.value(x[j]) - piece.value(trial) + (point.slopes[j] + residual) * (x[j] - trial)};
+  });
+  certificate.dual_residual = found.dual_residual;
+  certificate.gap += found.gap + std::abs(subgradient_error + found.subgradient_error);
+  certificate.gap = std::max(certificate.gap, least_gap_) / objective_size_;
   return certificate;
 }
 

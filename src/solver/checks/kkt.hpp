@@ -17,14 +17,15 @@ class KktCertifier final : public Certifier {
                VectorView lipschitz, VectorView start);
 
   Certificate check(Point& point, Team& team) override;
-  double estimate(const Point& point) override { return measure(point).error(); }
+  double estimate(const Point& point, Team& team) override { return measure(point, team).error(); }
 
  private:
   void size_rows(VectorView x, Team& team);
   /// `reactions` is A' multipliers.
-  void size_slopes(const Point& point, VectorView reactions, double smooth_value, double penalties);
+  void size_slopes(const Point& point, VectorView reactions, double smooth_value, double penalties,
+                   Team& team);
   void size_objective(double linear_size, double energy, double allowance);
-  Certificate measure(const Point& point);
+  Certificate measure(const Point& point, Team& team);
 
   const Model& model_;
   const Plan& plan_;
@@ -50,7 +51,7 @@ class KktCertifier final : public Certifier {
   double least_gap_ = 0;
 
   Vector gradient_;
-  Vector trial_;
+  Vector trial_;  // only for groups
 };
 
 }  // namespace arpdc

@@ -33,10 +33,7 @@ void ActiveSystem::for_each_curvature(Index place, Visit visit) const {
 
 template <class Visit>
 void ActiveSystem::for_each_free(const Visit& visit) const {
-  parts_.team.for_ranges(free_count(), 4.0 * static_cast<double>(free_count()),
-                         [&](Index begin, Index end) {
-                           for (Index k = begin; k < end; ++k) visit(k);
-                         });
+  parts_.team.for_terms(free_count(), 4, visit);
 }
 
 ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
@@ -58,6 +55,11 @@ ActiveSystem::ActiveSystem(const Parts& parts, double planning_budget)
   const auto curvatures = static_cast<double>(curvatures_ ? curvatures_->entries() : 0);
   const auto factor_entries = static_cast<double>(upper != nullptr ? upper->entries() : 0);
   const double solving = 10 * (entries + curvatures + count + static_cast<double>(rows));
+  if (parts.iterative) {
+    form_ = Form::iterative;
+    work_ = parts.owners.total(IterativeSystem::work(columns_, rows));
+    return;
+  }
   if (parts.owners.many()) {
     form_ = Form::dual;
     work_ = parts.owners.total(dual_work() + solving);
@@ -123,6 +125,7 @@ bool ActiveSystem::factorize(const std::function<bool()>& stop) {
     return sparse_->factorize(shifts, stop, parts_.team);
   }
   if (stop()) return false;
+  if (form_ == Form::iterative) return true;
   form_ == Form::primal ? form_primal() : form_dual();
   Ranks& owners = parts_.owners;
   if (!owners.many()) return dense_->factorize(stop, parts_.team);
@@ -167,28 +170,35 @@ void ActiveSystem::subtract_from_image(VectorView x, std::span<double> y) const 
   columns_.add_product(x, y, parts_.team);
 }
 
-void ActiveSystem::solve_once(std::span<double> rhs) const {
-  if (form_ == Form::sparse) return sparse_->solve(rhs);
-  Team& team = parts_.team;
+template <class SolveY>
+void ActiveSystem::solve_dual(std::span<double> rhs, const SolveY& solve_y) const {
   const std::span<double> dx = rhs.first(free_count());
   const std::span<double> y = rhs.subspan(free_count());
-  if (form_ == Form::primal) {
-    Vector scaled(y.size());
-    for (std::size_t i = 0; i < y.size(); ++i) scaled[i] = y[i] / parts_.dual_diagonal[i];
-    columns_.add_transposed_product(1, scaled, dx, team);
-    dense_->solve(dx);
-    subtract_from_image(dx, y);
-    for (std::size_t i = 0; i < y.size(); ++i) y[i] /= parts_.dual_diagonal[i];
-    return;
-  }
   Buffer<double> scaled(dx.size());
   for_each_free([&](Index k) { scaled[k] = dx[k] * inverse_[k]; });
   subtract_from_image(scaled, y);
-  parts_.owners.sum_on_master(y);
-  if (parts_.owners.is_master()) dense_->solve(y);
-  parts_.owners.broadcast(std::as_writable_bytes(y));
-  columns_.add_transposed_product(-1, y, dx, team);
+  solve_y(y);
+  columns_.add_transposed_product(-1, y, dx, parts_.team);
   for_each_free([&](Index k) { dx[k] *= inverse_[k]; });
+}
+
+void ActiveSystem::solve_once(std::span<double> rhs) const {
+  if (form_ == Form::sparse) return sparse_->solve(rhs);
+  if (form_ == Form::dual) {
+    return solve_dual(rhs, [&](std::span<double> y) {
+      parts_.owners.sum_on_master(y);
+      if (parts_.owners.is_master()) dense_->solve(y);
+      parts_.owners.broadcast(std::as_writable_bytes(y));
+    });
+  }
+  const std::span<double> dx = rhs.first(free_count());
+  const std::span<double> y = rhs.subspan(free_count());
+  Vector scaled(y.size());
+  for (std::size_t i = 0; i < y.size(); ++i) scaled[i] = y[i] / parts_.dual_diagonal[i];
+  columns_.add_transposed_product(1, scaled, dx, parts_.team);
+  dense_->solve(dx);
+  subtract_from_image(dx, y);
+  for (std::size_t i = 0; i < y.size(); ++i) y[i] /= parts_.dual_diagonal[i];
 }
 
 void ActiveSystem::subtract_product(VectorView solution, std::span<double> residual) const {
@@ -221,6 +231,15 @@ double ActiveSystem::size_of(VectorView residual) const {
 }
 
 double ActiveSystem::solve(std::span<double> rhs) const {
+  if (form_ == Form::iterative) {
+    double left = 0;
+    solve_dual(rhs, [&](std::span<double> y) {
+      parts_.owners.sum(y);
+      left = IterativeSystem(columns_, inverse_, parts_.dual_diagonal, parts_.team, parts_.owners)
+                 .solve(y);
+    });
+    return left;
+  }
   // Factors without pivoting lose digits, which iterative refinement wins back.
   Vector solution(rhs.size());
   Vector residual = to_vector(rhs);

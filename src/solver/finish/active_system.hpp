@@ -4,58 +4,9 @@
 #include <optional>
 
 #include "kernels/factor.hpp"
-#include "model/column_block.hpp"
-#include "parallel/ranks.hpp"
+#include "solver/finish/iterative_system.hpp"
 
 namespace arpdc {
-
-/// Two matrices, one above the other. The upper may be null, or narrower than the lower.
-struct StackedRows {
-  const Operator* upper;
-  const Operator& lower;
-
-  Index split() const { return upper != nullptr ? upper->rows() : 0; }
-  Index rows() const { return split() + lower.rows(); }
-};
-
-/// Some columns of those.
-class StackedBlock {
- public:
-  StackedBlock(const StackedRows& rows, Members members, Team& team)
-      : split_(rows.split()), lower_(rows.lower.block(members, team)) {
-    if (rows.upper != nullptr) upper_ = rows.upper->block(members, team);
-  }
-
-  const ColumnBlock* upper() const { return upper_ ? &*upper_ : nullptr; }
-  const ColumnBlock& lower() const { return lower_; }
-  Index entries() const { return lower_.entries() + (upper_ ? upper_->entries() : 0); }
-
-  /// y += Bx.
-  void add_product(VectorView x, std::span<double> y, Team& team) const {
-    if (upper_) upper_->add_product(x, y.first(split_), team);
-    lower_.add_product(x, y.subspan(split_), team);
-  }
-  /// x += scale B'y.
-  void add_transposed_product(double scale, VectorView y, std::span<double> x, Team& team) const {
-    if (upper_) upper_->add_transposed_product(scale, y.first(split_), x, team);
-    lower_.add_transposed_product(scale, y.subspan(split_), x, team);
-  }
-  /// Calls visit(row, value) for a column's entries that are not zero, from the top down.
-  template <class Visit>
-  void for_each(Index k, Visit visit) const {
-    for (const auto& [column, offset] :
-         {std::pair(upper_ ? (*upper_)[k] : Column{}, Index{0}), {lower_[k], split_}}) {
-      for (Index e = 0; e < column.size; ++e) {
-        if (column.values[e] != 0) visit(offset + column.row(e), column.values[e]);
-      }
-    }
-  }
-
- private:
-  Index split_;
-  std::optional<ColumnBlock> upper_;
-  ColumnBlock lower_;
-};
 
 /// The optimality conditions on the free variables J, with positive diagonals D and E:
 ///
@@ -74,6 +25,8 @@ class ActiveSystem {
     Team& team;
     /// If the variables are divided among several, only y is solved for by a factor.
     Ranks& owners = Ranks::alone();
+    /// Whether a rough y, found without a factor, will do. There must be no Q.
+    bool iterative = false;
   };
 
   /// Chooses the form, within a budget of operations. The matrices and diagonals must outlive the
@@ -98,7 +51,7 @@ class ActiveSystem {
   double solve(std::span<double> rhs) const;
 
  private:
-  enum class Form { sparse, primal, dual };
+  enum class Form { sparse, primal, dual, iterative };
 
   Index free_count() const { return std::ssize(free_); }
   template <class Visit>
@@ -111,6 +64,9 @@ class ActiveSystem {
   void subtract_from_image(VectorView x, std::span<double> y) const;
   void form_primal();
   void form_dual();
+  /// Eliminates dx, has solve_y(y) solve for the sum of the owners' y, and finds dx.
+  template <class SolveY>
+  void solve_dual(std::span<double> rhs, const SolveY& solve_y) const;
   void solve_once(std::span<double> rhs) const;
   void subtract_product(VectorView solution, std::span<double> residual) const;
   /// Its norm, weighted by the inverses of D and E.

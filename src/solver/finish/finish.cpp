@@ -27,14 +27,20 @@ constexpr double least_proximal_weight = 1e-20;
 constexpr int retreat_factor = 5;
 /// An early start is far from the answer, and a weaker term then leaves fewer variables free.
 constexpr double early_primal_weight = 0.01;
+// Iteration is quick only under a strong proximal term, and its steps are rough. So subproblems
+// begin at this weight and end after this many steps, and the term is weakened only after one that
+// came within this factor of being solved. Solving each in full took five times as long.
+constexpr double rough_primal_weight = 0.2;
+constexpr int rough_inner_steps = 3;
+constexpr double rough_slack = 10;
 
 }  // namespace
 
 Finish::Finish(const Run& run, const Iterate& iterate)
     : run_(run),
       iterate_(iterate),
-      point_(run.model),
-      centre_(run.model),
+      point_(run.model, run.session.team),
+      centre_(run.model, run.session.team),
       // Where shrinking pays, the answer is wanted for its exact zeros and the active set is small.
       interior_stage_(!run.plan.shrinking && InteriorPoint::applies(run.model) ? Stage::unpriced
                                                                                : Stage::over),
@@ -73,18 +79,19 @@ void Finish::advance(const Point& current, double block_work, double block_work_
 
 void Finish::begin_attempt(const Point& current) {
   if (!newton_) newton_.emplace(run_.model, run_.session.team);
-  primal_metric_.resize(run_.model.variables());
+  Team& team = run_.session.team;
+  primal_metric_ = filled(run_.model.variables(), team);
   dual_metric_.resize(run_.model.rows());
-  for (Index j = 0; j < run_.model.variables(); ++j) {
-    primal_metric_[j] = 1 / iterate_.variable(j).step;
-  }
+  team.for_terms(run_.model.variables(), 8,
+                 [&](Index j) { primal_metric_[j] = 1 / iterate_.variable(j).step; });
   for (Index i = 0; i < run_.model.rows(); ++i) {
     dual_metric_[i] = 1 / (iterate_.penalty() * square(iterate_.rows().scales[i]));
   }
   attempting_ = true;
   attempt_ = {};
-  if (run_.plan.finish_credit > 0) attempt_.primal_weight = early_primal_weight;
-  centre_ = current;
+  if (run_.plan.finish_credit > 0)
+    attempt_.primal_weight = run_.plan.iterative_finish ? rough_primal_weight : early_primal_weight;
+  centre_.copy(current, team);
   if (failed_attempts_ % 2 == 1 && !run_.model.owners->many()) forget_multipliers();
   newton_->start_at(centre_);
   recentre();
@@ -101,18 +108,14 @@ void Finish::forget_multipliers() {
 }
 
 void Finish::recentre() {
-  const auto scaled = [](Vector metric, double weight) {
-    for (double& value : metric) value *= weight;
-    return metric;
-  };
-  newton_->recentre(scaled(primal_metric_, attempt_.primal_weight),
-                    scaled(dual_metric_, attempt_.dual_weight));
+  newton_->recentre({primal_metric_, attempt_.primal_weight}, {dual_metric_, attempt_.dual_weight});
   attempt_.inner_steps = 0;
   spent_ += run_.plan.check_work;
 }
 
 bool Finish::take_step(double budget) {
-  const ActiveSystem::Parts parts = newton_->system_parts();
+  ActiveSystem::Parts parts = newton_->system_parts();
+  parts.iterative = run_.plan.iterative_finish;
   const bool fresh = attempt_.best_error == infinity && attempt_.inner_steps == 0;
   if (fresh || !system_ || !system_->has_free_set(parts.free))
     spent_ += system_.emplace(parts, fresh ? opening_budget_ / opening_sparse_steps : budget)
@@ -148,15 +151,16 @@ bool Finish::take_step(double budget) {
   const Newton::Outcome outcome = factored ? newton_->step(system) : Newton::Outcome::failed;
   if (outcome == Newton::Outcome::failed || attempt_.inner_steps > most_inner_steps) {
     retreat();
-  } else if (outcome == Newton::Outcome::exact || subproblem_is_solved()) {
+  } else if (outcome == Newton::Outcome::exact || subproblem_is_solved() ||
+             (run_.plan.iterative_finish && attempt_.inner_steps == rough_inner_steps)) {
     end_subproblem();
   }
   return true;
 }
 
 /// The error left should be less than the way come.
-bool Finish::subproblem_is_solved() const {
-  return newton_->gap() <= newton_->primal_travel() + newton_->dual_travel();
+bool Finish::subproblem_is_solved(double slack) const {
+  return newton_->gap() <= slack * (newton_->primal_travel() + newton_->dual_travel());
 }
 
 void Finish::end_subproblem() {
@@ -167,19 +171,21 @@ void Finish::end_subproblem() {
   run_.recorder.set_error(error);
   run_.session.log("finish: error {:.1e} after {} Newton steps; weights {:.0e} and {:.0e}", error,
                    run_.result.newton_steps, attempt_.primal_weight, attempt_.dual_weight);
-  if (error > 0.5 * attempt_.best_error) judge.examine_drift(centre_, point_);
+  // A machine, which alone is solved by iteration, always has a solution.
+  if (error > 0.5 * attempt_.best_error && !run_.plan.iterative_finish)
+    judge.examine_drift(centre_, point_);
   ++attempt_.fruitless_subproblems;
   if (error < 0.9 * attempt_.best_error) attempt_.fruitless_subproblems = 0;
   attempt_.best_error = std::min(attempt_.best_error, error);
-  centre_ = point_;
-  weaken_proximal_terms();
+  centre_.copy(point_, run_.session.team);
+  if (!run_.plan.iterative_finish || subproblem_is_solved(rough_slack)) weaken_proximal_terms();
   recentre();
 }
 
 /// Each term is weakened the more the easier the subproblem was, unless the other does the holding.
 void Finish::weaken_proximal_terms() {
   const int steps = attempt_.inner_steps;
-  const double factor = steps <= 10 ? 0.1 : steps <= 30 ? 0.3 : 0.5;
+  const double factor = run_.plan.iterative_finish || steps > 30 ? 0.5 : steps > 10 ? 0.3 : 0.1;
   const double primal_travel = newton_->primal_travel();
   const double dual_travel = newton_->dual_travel();
   const double primal =

@@ -41,7 +41,7 @@ class Finish {
   void recentre();
   /// Returns false if the step could not be afforded.
   bool take_step(double budget);
-  bool subproblem_is_solved() const;
+  bool subproblem_is_solved(double slack = 1) const;
   void end_subproblem();
   void weaken_proximal_terms();
   void retreat();

@@ -38,8 +38,8 @@ InteriorPoint::InteriorPoint(const Run& run, double planning_budget)
       model_(run.model),
       primal_diagonal_(model_.variables()),
       dual_diagonal_(model_.rows()),
-      point_(model_),
-      previous_(model_) {
+      point_(model_, run.session.team),
+      previous_(model_, run.session.team) {
   for (Index j = 0; j < model_.variables(); ++j) {
     const Piece& piece = model_.regularizer.pieces[j];
     if (piece.lower == piece.upper) continue;

@@ -7,9 +7,9 @@ namespace {
 
 /// Which linear part of the proximal map x lies on.
 int branch(const Piece& piece, double x) {
-  if (x <= piece.lower) return -2;
-  if (x >= piece.upper) return 2;
-  return piece.l1 == 0 ? 0 : (x > 0) - (x < 0);
+  const auto holds = [](bool condition) { return static_cast<int>(condition); };
+  return 2 * (holds(x >= piece.upper) - holds(x <= piece.lower)) +
+         holds(piece.l1 != 0) * (holds(x > 0) - holds(x < 0));
 }
 
 /// Operations for each variable in a pass over them.
@@ -22,22 +22,9 @@ double Newton::sum_own(const Term& term) const {
   return team_.sum_terms(model_.variables(), variable_pass_work, term);
 }
 
-template <class Test>
-void Newton::select(std::vector<Index>& chosen, const Test& test) const {
-  const Index count = model_.variables();
-  const double work = variable_pass_work * static_cast<double>(count);
-  std::vector<std::vector<Index>> found(team_.parts_for(work, 4));
-  const Index parts = std::ssize(found);
-  team_.for_parts(parts, sizeof(double) * work, [&](Index part) {
-    std::vector<Index> own;
-    for (Index j = count * part / parts; j < count * (part + 1) / parts; ++j) {
-      if (test(j)) own.push_back(j);
-    }
-    found[part] = std::move(own);
-  });
-  chosen.clear();
-  for (const std::vector<Index>& part : found)
-    chosen.insert(chosen.end(), part.begin(), part.end());
+template <class Visit>
+void Newton::for_own(const Visit& visit) const {
+  team_.for_terms(model_.variables(), variable_pass_work, visit);
 }
 
 Newton::Newton(const Model& model, Team& team)
@@ -46,9 +33,11 @@ Newton::Newton(const Model& model, Team& team)
       team_(team),
       smooth_(model.smooth->quadratic_model().value_or(QuadraticModel{})),
       rows_{smooth_.factor, *model.constraints} {
-  for (Vector* vector : {&x_, &u_, &w_, &centre_, &steps_, &diagonal_, &mismatch_, &du_, &dw_,
-                         &product_, &scratch_}) {
+  for (Buffer<double>* vector : {&x_, &u_, &du_, &centre_, &scratch_, &steps_, &diagonal_}) {
     vector->resize(model.variables());
+  }
+  for (Vector* vector : {&w_, &dw_, &product_, &mismatch_}) {
+    if (smooth_.quadratic != nullptr) vector->resize(model.variables());
   }
   for (Vector* vector : {&multipliers_, &dual_centre_, &rhs_, &dual_diagonal_, &residual_}) {
     vector->resize(rows_.rows());
@@ -57,7 +46,7 @@ Newton::Newton(const Model& model, Team& team)
 }
 
 void Newton::start_at(const Point& point) {
-  x_ = point.x;
+  copy_values(point.x, x_, team_);
   std::copy(point.multipliers.begin(), point.multipliers.end(),
             multipliers_.begin() + rows_.split());
   if (smooth_.factor == nullptr) return;
@@ -74,14 +63,14 @@ void Newton::multiply_quadratic(VectorView x, Vector& product) {
   if (smooth_.quadratic != nullptr) smooth_.quadratic->multiply(x, product, team_);
 }
 
-void Newton::multiply_transposed(VectorView y, Vector& product) {
+void Newton::multiply_transposed(VectorView y, std::span<double> product) {
   rows_.lower.multiply_transposed(y.subspan(rows_.split()), product, team_);
   if (rows_.upper == nullptr) return;
   rows_.upper->multiply_transposed(y.first(rows_.split()), scratch_, team_);
-  sum_own([&](Index j) { return product[j] += scratch_[j]; });
+  for_own([&](Index j) { product[j] += scratch_[j]; });
 }
 
-void Newton::recentre(VectorView primal_weights, VectorView dual_weights) {
+void Newton::recentre(ScaledView primal_weights, ScaledView dual_weights) {
   const Index split = rows_.split();
   const auto top = [&](Vector& vector) { return std::span(vector).first(split); };
   model_.smooth->row_model(x_, {top(rhs_), top(dual_centre_), top(dual_diagonal_)}, team_);
@@ -91,12 +80,14 @@ void Newton::recentre(VectorView primal_weights, VectorView dual_weights) {
   }
   multiply_quadratic(x_, product_);
   multiply_transposed(multipliers_, u_);
-  sum_own([&](Index j) {
+  const bool curved = smooth_.quadratic != nullptr;
+  for_own([&](Index j) {
     const double linear = smooth_.linear.empty() ? 0 : smooth_.linear[j];
-    centre_[j] = w_[j] = x_[j];
+    centre_[j] = x_[j];
+    if (curved) w_[j] = x_[j];
     steps_[j] = 1 / primal_weights[j];
-    u_[j] = centre_[j] + steps_[j] * (u_[j] - product_[j] - linear);
-    return x_[j] = prox(j, u_[j]);
+    u_[j] = centre_[j] + steps_[j] * (u_[j] - (curved ? product_[j] : 0) - linear);
+    x_[j] = prox(j, u_[j]);
   });
   update_residuals();
 }
@@ -113,16 +104,16 @@ void Newton::update_residuals() {
   }
   gap_ = owners_.agreed(gap_);
   if (smooth_.quadratic == nullptr) return;
-  sum_own([&](Index j) { return dw_[j] = x_[j] - w_[j]; });
+  for_own([&](Index j) { dw_[j] = x_[j] - w_[j]; });
   multiply_quadratic(dw_, mismatch_);
   gap_ += std::abs(dot(mismatch_, dw_));
 }
 
 ActiveSystem::Parts Newton::system_parts() {
-  select(free_, [&](Index j) {
+  select_indices(free_, model_.variables(), variable_pass_work, team_, [&](Index j) {
     const Piece& piece = model_.regularizer.pieces[j];
     diagonal_[j] = 1 / steps_[j] + piece.l2;
-    return piece.is_free(x_[j]) && diagonal_[j] < 1e200;
+    return diagonal_[j] < 1e200 && piece.is_free(x_[j]);
   });
   return {smooth_.quadratic, rows_, free_, diagonal_, dual_diagonal_, team_, owners_};
 }
@@ -141,7 +132,7 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
   for (Index k = 0; curved && k < count; ++k) dw_[free_[k]] += solution[k];
   multiply_quadratic(dw_, product_);
   multiply_transposed(direction, du_);
-  sum_own([&](Index j) { return du_[j] = steps_[j] * (du_[j] - (curved ? product_[j] : 0)); });
+  for_own([&](Index j) { du_[j] = steps_[j] * (du_[j] - (curved ? product_[j] : 0)); });
   // A long step length magnifies the rounding in those differences; the solve's own dx does not.
   const double free_curvature = team_.sum_terms(count, variable_pass_work, [&](Index k) {
     const Index j = free_[k];
@@ -169,15 +160,14 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
 }
 
 /// The dual's slope along the direction rises piecewise linearly, and this finds its zero.
-double Newton::line_search(double slope, double curvature) const {
+double Newton::line_search(double slope, double curvature) {
   // Variables that stay on one branch for the whole step add a constant curvature.
   const auto turns = [&](Index j) {
     const Piece& piece = model_.regularizer.pieces[j];
     return branch(piece, piece.prox(u_[j] + du_[j], steps_[j])) != branch(piece, x_[j]);
   };
-  std::vector<Index> turning;
-  select(turning, turns);
-  const auto sum_of = [&](const std::vector<Index>& variables, const auto& term) {
+  select_indices(turning_, model_.variables(), variable_pass_work, team_, turns);
+  const auto sum_of = [&](Members variables, const auto& term) {
     return owners_.total(team_.sum_terms(std::ssize(variables), 2 * variable_pass_work,
                                          [&](Index k) { return term(variables[k]); }));
   };
@@ -186,11 +176,11 @@ double Newton::line_search(double slope, double curvature) const {
     return steady ? square(du_[j] / steps_[j]) / diagonal_[j] : 0;
   });
   const auto slope_at = [&](double length) {
-    return slope + length * curvature + sum_of(turning, [&](Index j) {
+    return slope + length * curvature + sum_of(turning_, [&](Index j) {
              return du_[j] / steps_[j] * (prox(j, u_[j] + length * du_[j]) - x_[j]);
            });
   };
-  if (!owners_.any(!turning.empty()) || slope_at(1) <= 0) return 1;
+  if (!owners_.any(!turning_.empty()) || slope_at(1) <= 0) return 1;
   // The zero may be very near, so its magnitude is found first. The upper end is returned because
   // it lies past the turn that stopped the step, and the next system must know of that turn.
   double high = 1;
@@ -218,7 +208,7 @@ double Newton::dual_travel() const {
 }
 
 void Newton::read(Point& point) {
-  point.x = x_;
+  copy_values(x_, point.x, team_);
   std::copy(multipliers_.begin() + rows_.split(), multipliers_.end(), point.multipliers.begin());
   point.image_multipliers.assign(multipliers_.begin(), multipliers_.begin() + rows_.split());
 }

@@ -14,11 +14,17 @@ namespace arpdc {
 /// the inverse of h's curvature for E. A Q gets a dual vector w, which ends equal to x.
 class Newton {
  public:
+  struct ScaledView {
+    VectorView values;
+    double factor;
+    double operator[](Index k) const { return values[k] * factor; }
+  };
+
   Newton(const Model& model, Team& team);
 
   void start_at(const Point& point);
   /// Centres a new subproblem on the present point, with these diagonals D and E.
-  void recentre(VectorView primal_weights, VectorView dual_weights);
+  void recentre(ScaledView primal_weights, ScaledView dual_weights);
 
   /// The system for the next step. It refers to this object, which must not change meanwhile.
   ActiveSystem::Parts system_parts();
@@ -39,14 +45,13 @@ class Newton {
   /// The sum of term(j) over this rank's variables, by the whole team.
   template <class Term>
   double sum_own(const Term& term) const;
-  /// The variables that pass the test, in order.
-  template <class Test>
-  void select(std::vector<Index>& chosen, const Test& test) const;
+  template <class Visit>
+  void for_own(const Visit& visit) const;
   /// product = B'y.
-  void multiply_transposed(VectorView y, Vector& product);
+  void multiply_transposed(VectorView y, std::span<double> product);
   void update_residuals();
   void multiply_quadratic(VectorView x, Vector& product);
-  double line_search(double slope, double curvature) const;
+  double line_search(double slope, double curvature);
 
   const Model& model_;
   Ranks& owners_;
@@ -55,12 +60,13 @@ class Newton {
   StackedRows rows_;
 
   // One entry for each variable.
-  Vector x_, u_, w_, centre_;
-  Vector steps_;     // the inverse of D
-  Vector diagonal_;  // the inverse of x's derivative in its slope
+  Buffer<double> x_, u_, du_, centre_, scratch_;
+  Buffer<double> steps_;     // the inverse of D
+  Buffer<double> diagonal_;  // the inverse of x's derivative in its slope
+  // The same if there is a Q, and else empty.
+  Vector w_, dw_, product_;
   Vector mismatch_;  // Q(x - w)
-  Vector du_, dw_, product_, scratch_;
-  std::vector<Index> free_;
+  Buffer<Index> free_, turning_;
 
   // One entry for each row of M, then of A.
   Vector multipliers_, dual_centre_, rhs_, dual_diagonal_, residual_;

@@ -29,7 +29,7 @@ Probe::Probe(const Run& run, double budget)
       proximal_weights_(model_.variables()),
       primal_diagonal_(model_.variables()),
       faces_(model_.variables()),
-      end_(model_),
+      end_(model_, run.session.team),
       move_(model_.variables()) {}
 
 void Probe::begin(Bound bound) {

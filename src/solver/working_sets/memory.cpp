@@ -35,7 +35,8 @@ WorkingSetMemory::WorkingSetMemory(const Run& run, VectorView largest_in_row)
     : smooth(run.model.smooth),
       constraints(run.model.constraints),
       hessian(run.plan.only_sums && smooth->hessian_form() == HessianForm::factored
-                  ? make_sample_hessian(*smooth->quadratic_model()->factor, run.session.team)
+                  ? make_sample_hessian(*smooth->quadratic_model()->factor, run.plan.small_sets,
+                                        run.session.team)
                   : smooth->hessian(run.model.variables())),
       rows(run.plan.scales_rows ? equilibrated_rows(run.model, largest_in_row, run.session.team,
                                                     run.session.deadline)

@@ -27,7 +27,7 @@ class Rounds {
   Outcome take(double reduction);
 
   Scanner& scanner() { return scanner_; }
-  Index capacity() const { return selection_.capacity(); }
+  Index capacity() const { return memory_.set.capacity(); }
   double objective() const { return objective_; }
   double dual_step() const { return dual_step_; }
   Index steps() const { return steps_; }

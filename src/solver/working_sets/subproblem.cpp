@@ -10,6 +10,8 @@ constexpr Index dual_period = 32;
 /// A factorisation's operation takes this share of the time of an entry in a step.
 constexpr double newton_operation = 0.2;
 
+/// The mean of any rows serves for centring, and that of this many is near that of all.
+constexpr Index most_mean_rows = 128;
 /// The multipliers have settled once their step moves no slope by more than this share of the
 /// target.
 constexpr double settled_share = 0.3;
@@ -64,10 +66,13 @@ Subproblem::Subproblem(const Setting& setting, VectorView x, Vector slopes, Vect
 /// -(u'dx) s + level s^2 / 2. They vanish where the sum is right, and take from the matrix what all
 /// its rows share, which would otherwise shorten every step.
 void Subproblem::centre_rows(Team& team) {
+  std::vector<Index> sample;
   std::vector<const float*> rows;
-  for (Index place = 0; place < scan_.size; ++place) {
-    if (setting_.set.members()[place] != WorkingSet::vacant)
-      rows.push_back(setting_.set.row(place));
+  for (Index place = 0, seen = 0; place < scan_.size; ++place) {
+    if (setting_.set.members()[place] == WorkingSet::vacant) continue;
+    if (seen++ % (1 + setting_.set.size() / most_mean_rows) != 0) continue;
+    sample.push_back(place);
+    rows.push_back(setting_.set.row(place));
   }
   const double share = 1 / static_cast<double>(rows.size());
   Vector mean(scan_.size);
@@ -75,9 +80,7 @@ void Subproblem::centre_rows(Team& team) {
   centre_.assign(mean.begin(), mean.end());
   scan_.centre = centre_.data();
   centre_level_ = centred_penalty();
-  for (Index place = 0; place < scan_.size; ++place) {
-    if (setting_.set.members()[place] != WorkingSet::vacant) centre_level_ += share * mean[place];
-  }
+  for (const Index place : sample) centre_level_ += share * mean[place];
 }
 
 double Subproblem::entry(Index a, Index b) const {

@@ -8,9 +8,14 @@ namespace {
 /// Rounding may leave the matrix slightly indefinite. Raising its diagonal by this share keeps a
 /// subproblem convex, and acts as a proximal term.
 constexpr double damping = 1e-6;
+/// The matrix of a set of this size stays near the master's own cache. With few variables a round
+/// has little else to pay for, and half that size is quicker.
+constexpr Index usual_capacity = 1024;
+constexpr Index few_variables = 8192;
 
-Index whole_lanes_of(Index places) {
-  return (places + SlopeScan::lanes - 1) / SlopeScan::lanes * SlopeScan::lanes;
+Index capacity_for(const Hessian& hessian) {
+  if (hessian.has_costly_blocks()) return SlopeScan::largest_size;
+  return std::ssize(hessian.diagonal()) < few_variables ? usual_capacity / 2 : usual_capacity;
 }
 
 }  // namespace
@@ -20,31 +25,25 @@ WorkingSet::WorkingSet(Hessian& hessian, const Columns& constraints, double pena
       constraints_(constraints),
       coupling_(constraints),
       penalty_(penalty),
-      inside_(constraints.count()) {}
+      inside_(constraints.count()),
+      capacity_(capacity_for(hessian)),
+      // An odd number of cache lines, so that a column does not fall on few sets of the cache.
+      stride_(round_up_to(SlopeScan::lanes, std::min(capacity_, constraints.count())) |
+              SlopeScan::lanes),
+      matrix_(stride_ * stride_) {}
 
 void WorkingSet::remove(Index place) {
   inside_[std::exchange(members_[place], vacant)] = 0;
   --size_;
 }
 
-void WorkingSet::make_room(Index places) {
-  if (places > stride_) {
-    // An odd number of cache lines, so that a column does not fall on few sets of the cache.
-    const Index stride =
-        whole_lanes_of(std::min(2 * places, std::max(places, SlopeScan::largest_size))) |
-        SlopeScan::lanes;
-    Buffer<float> larger(stride * stride);
-    for (Index place = 0; place < std::ssize(members_); ++place) {
-      std::copy_n(row(place), members_.size(), &larger[place * stride]);
-    }
-    matrix_ = std::move(larger);
-    stride_ = stride;
-  }
+void WorkingSet::make_room(Index places, Team& team) {
   const Index before = std::ssize(members_);
-  for (Index place = 0; place < places && places > before; ++place) {
-    float* const entries = &matrix_[place * stride_];
-    std::fill(entries + (place < before ? before : 0), entries + places, 0.0F);
-  }
+  team.for_terms(places > before ? places : 0, static_cast<double>(places - before),
+                 [&](Index place) {
+                   float* const entries = &matrix_[place * stride_];
+                   std::fill(entries + (place < before ? before : 0), entries + places, 0.0F);
+                 });
   members_.resize(places, vacant);
 }
 
@@ -53,7 +52,7 @@ void WorkingSet::add(Members newcomers, Team& team) {
   Index used = places();
   while (used > 0 && members_[used - 1] == vacant) --used;
   size_ += count;
-  make_room(whole_lanes_of(std::max(used, size_)));
+  make_room(round_up_to(SlopeScan::lanes, std::max(used, size_)), team);
   if (count == 0) return;
 
   std::vector<Index> arrivals;
@@ -70,47 +69,44 @@ void WorkingSet::add(Members newcomers, Team& team) {
     targets.push_back(members_[place]);
   }
 
-  if (std::ssize(block_) < count * size_) block_ = Buffer<double>(count * size_);
-  const std::span<double> block(block_.data(), count * size_);
-  const auto work = static_cast<double>(2 * block.size());
   // One row's part of A'A is a plain product, which costs no more to write than zeros do.
   const bool one_row = constraints_.rows() == 1;
-  Vector row_entries(size_);
-  for (Index t = 0; one_row && t < size_; ++t) row_entries[t] = constraints_[targets[t]].at(0);
-  team.for_ranges(count, work, [&](Index begin, Index end) {
-    for (Index s = begin; s < end; ++s) {
-      const double factor = one_row ? penalty_ * constraints_[newcomers[s]].at(0) : 0;
-      double* const values = &block[s * size_];
+  Vector row_entries(places());
+  for (Index t = 0; one_row && t < size_; ++t)
+    row_entries[taken[t]] = constraints_[targets[t]].at(0);
+  std::vector<float*> rows(count);
+  team.for_terms(count, static_cast<double>(size_), [&, width = places()](Index s) {
+    const double factor = penalty_ * row_entries[arrivals[s]];
+    float* const entries = rows[s] = &matrix_[arrivals[s] * stride_];
 #pragma omp simd
-      for (Index t = 0; t < size_; ++t) values[t] = factor * row_entries[t];
-    }
+    for (Index t = 0; t < width; ++t) entries[t] = static_cast<float>(factor * row_entries[t]);
   });
+  const BlockSums block(rows, taken);
   hessian_.block(newcomers, targets, block, team);
   if (!one_row) coupling_.add(newcomers, targets, penalty_, block, team);
-  const bool gapless = taken.back() + 1 == size_;
-  team.for_ranges(count, work, [&](Index begin, Index end) {
-    for (Index s = begin; s < end; ++s) {
-      float* const entries = &matrix_[arrivals[s] * stride_];
-      const double* const values = &block[s * size_];
-      if (gapless) std::copy_n(values, size_, entries);
-      for (Index t = 0; !gapless && t < size_; ++t)
-        entries[taken[t]] = static_cast<float>(values[t]);
-      entries[arrivals[s]] *= static_cast<float>(1 + damping);
-    }
-  });
-  // The others' rows get the mirror image, a cache line of each new row at a time.
+  for (Index s = 0; s < count; ++s) rows[s][arrivals[s]] *= static_cast<float>(1 + damping);
   std::vector<Index> others;
   std::set_difference(taken.begin(), taken.end(), arrivals.begin(), arrivals.end(),
                       std::back_inserter(others));
-  team.for_ranges(std::ssize(others), work, [&](Index begin, Index end) {
-    constexpr Index run = 128;
-    for (Index first = 0; first < count; first += run) {
-      for (Index k = begin; k < end; ++k) {
-        float* const entries = &matrix_[others[k] * stride_];
-        const float* const column = &matrix_[others[k]];
-        for (Index s = first; s < std::min(first + run, count); ++s)
-          entries[arrivals[s]] = column[arrivals[s] * stride_];
-      }
+  mirror(arrivals, others, team);
+}
+
+void WorkingSet::mirror(Members arrivals, Members others, Team& team) {
+  // A band of the old rows at a time, which takes a few cache lines from each new one.
+  constexpr Index band = 16;
+  const Index count = std::ssize(arrivals);
+  const Index bands = (std::ssize(others) + band - 1) / band;
+  float* const matrix = matrix_.data();
+  team.for_terms(bands, 2.0 * band * static_cast<double>(count), [=, stride = stride_](Index k) {
+    const Index size = std::min(band, std::ssize(others) - k * band);
+    const Index* const places = &others[k * band];
+    for (Index s = 0; s < count; ++s) {
+      const float* const ahead = matrix + arrivals[std::min(s + 8, count - 1)] * stride;
+      prefetch_line(ahead + places[0]);
+      prefetch_line(ahead + places[size - 1]);
+      const float* const from = matrix + arrivals[s] * stride;
+      float* const to = matrix + arrivals[s];
+      for (Index t = 0; t < size; ++t) to[places[t] * stride] = from[places[t]];
     }
   });
 }

@@ -14,6 +14,8 @@ class WorkingSet {
   /// `penalty` is beta. Both matrices must outlive the set.
   WorkingSet(Hessian& hessian, const Columns& constraints, double penalty);
 
+  /// The most members that it can hold.
+  Index capacity() const { return capacity_; }
   /// The variable at each place, or `vacant`. The places are a multiple of SlopeScan::lanes.
   Members members() const { return members_; }
   Index places() const { return std::ssize(members_); }
@@ -28,7 +30,9 @@ class WorkingSet {
   void scale_penalty(double factor);
 
  private:
-  void make_room(Index places);
+  void make_room(Index places, Team& team);
+  /// Gives the rows at `others` the mirror image of those at `arrivals`.
+  void mirror(Members arrivals, Members others, Team& team);
 
   Hessian& hessian_;
   const Columns& constraints_;
@@ -37,9 +41,9 @@ class WorkingSet {
   std::vector<Index> members_;
   std::vector<std::uint8_t> inside_;
   Index size_ = 0;
-  Index stride_ = 0;
-  Buffer<float> matrix_;
-  Buffer<double> block_;  // the newcomers' rows
+  Index capacity_;
+  Index stride_;
+  Buffer<float> matrix_;  // rows that are never written cost nothing
 };
 
 }  // namespace arpdc

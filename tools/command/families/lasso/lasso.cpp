@@ -12,6 +12,7 @@
 #include "io/table/training_table.hpp"
 #include "load.hpp"
 #include "model/losses.hpp"
+#include "problems/regression/features.hpp"
 #include "search_flags.hpp"
 #include "side_files.hpp"
 
@@ -139,7 +140,7 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     // The model's classes come from all the responses, and not from one rank's.
     problem.response = data().response;
     problem.sample_weights = data().sample_weights;
-    model_ = model_of(problem, fits.back());
+    model_ = model_of_checked(problem, fits.back());
     std::vector<Stage> stages;
     for (RegressionResult& fit : fits) {
       io::Record details{{"alpha", fit.alpha},
