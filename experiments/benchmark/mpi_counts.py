@@ -1,7 +1,6 @@
 """What ranks say to each other, counted in real runs, and a simulated projection from that."""
 
 import math
-import statistics
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,11 +13,13 @@ from .markdown import duration, number, table
 from .mpi_rows import on_ranks
 from .race import log
 from .tasks import Task
-from .trials import ONE, Trials
+from .trials import ONE, Threads, Trials
 
 RANKS = (2, 4, 8, 16, 32)
 NONZEROS = 1e10
-NODES = (1, 4, 16, 64, 256, 1024)
+# From this many threads on, a linear SVM is solved by Newton steps that they all share.
+CROWD = 8
+NODES = (1, CROWD, 64, 512, 4096)
 # Twice the nodes pay if they are at least this many times as fast.
 LEAST_GAIN = 1.25
 
@@ -29,6 +30,7 @@ class Counts:
 
     ranks: int
     epochs: int
+    newton_steps: int
     rounds: int
     messages: int
     bytes: int
@@ -52,53 +54,43 @@ LINKS = (Link("Ethernet", 50e-6, 1.25e9), Link("InfiniBand", 2e-6, 12.5e9))
 class Model:
     """The seconds of a linear SVM with NONZEROS entries, on one rank for each node."""
 
-    entry_seconds: float  # For one non-zero in one epoch.
-    serial_epochs: float
-    # On n > 1 ranks, the epochs are the factor times n to this power.
-    factor: float
-    power: float
-    rounds_per_epoch: float
+    # The work of a whole solve, for each non-zero: on one node, and shared among a crowd.
+    alone_seconds: float
+    shared_seconds: float
+    rounds: int
     message_bytes: float
 
     @staticmethod
-    def fitted(alone: Counts, divided: Sequence[Counts], nonzeros: int) -> "Model":
-        power, intercept = statistics.linear_regression(
-            [math.log(run.ranks) for run in divided], [math.log(run.epochs) for run in divided]
-        )
-        # Larger shares merge more often, so the busiest run is the most like a huge problem.
-        busiest = max(divided, key=lambda run: run.bytes / (run.epochs * (run.ranks - 1)))
+    def fitted(alone: Counts, shared: Counts, divided: Sequence[Counts], nonzeros: int) -> "Model":
+        """`shared` did a crowd's work on one core."""
+        busiest = max(divided, key=lambda run: run.rounds)
         return Model(
-            alone.seconds / (alone.epochs * nonzeros),
-            alone.epochs,
-            math.exp(intercept),
-            max(power, 0),
-            busiest.rounds / busiest.epochs,
+            alone.seconds / nonzeros,
+            shared.seconds / nonzeros,
+            busiest.rounds,
             busiest.bytes / busiest.messages,
         )
 
-    def epochs(self, nodes: int) -> float:
-        return self.serial_epochs if nodes == 1 else self.factor * math.pow(nodes, self.power)
-
     def seconds(self, nodes: int, link: Link) -> float:
+        if nodes == 1:
+            return self.alone_seconds * NONZEROS
         hops = 2 * math.ceil(math.log2(nodes))
         message = link.latency + self.message_bytes / link.bytes_per_second
-        work = self.entry_seconds * NONZEROS / nodes
-        return self.epochs(nodes) * (work + self.rounds_per_epoch * hops * message)
+        return self.shared_seconds * NONZEROS / nodes + self.rounds * hops * message
 
     def most_useful_nodes(self, link: Link) -> int:
-        """The search starts at 2, since the step from one process is a change of method."""
-        nodes = 2
+        nodes = CROWD
         while self.seconds(nodes, link) >= LEAST_GAIN * self.seconds(2 * nodes, link):
             nodes *= 2
         return nodes if self.seconds(nodes, link) < self.seconds(1, link) else 1
 
 
-def count(task: Task, arpdc: Arpdc, limit: float) -> Counts | None:
+def count(task: Task, arpdc: Arpdc, limit: float, threads: Threads = ONE) -> Counts | None:
     """The counts of a solve, if it ends optimal and the checker accepts its answer."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "run.h5"
         limits = ["--tol", task.tolerance(), "--time-limit", limit]
-        summary = arpdc.summary([*task.words(), *ONE.flags(), *limits, "-o", output])
+        summary = arpdc.summary([*task.words(), *threads.flags(), *limits, "-o", output])
         error = task.error(task.answer(load_run(output)))
     name = f"{task.name}, ranks: {summary['ranks']}"
     log(f"  {name}: {summary['status']}, {summary['solve_seconds']:.3g} s, error {error:.1e}")
@@ -108,6 +100,7 @@ def count(task: Task, arpdc: Arpdc, limit: float) -> Counts | None:
     return Counts(
         summary["ranks"],
         summary["epochs"],
+        summary["newton_steps"],
         max((load["rounds"] for load in loads), default=0),
         sum(load["messages"] for load in loads),
         sum(load["bytes_sent"] for load in loads),
@@ -117,8 +110,13 @@ def count(task: Task, arpdc: Arpdc, limit: float) -> Counts | None:
 
 def _cells(run: Counts | None) -> list[str]:
     if run is None:
-        return ["no checked answer in time", "", ""]
-    return [f"{run.epochs:,}", f"{run.rounds:,}", f"{run.bytes / 1e6:,.1f}"]
+        return ["no checked answer in time", "", "", ""]
+    return [
+        f"{run.epochs:,}",
+        f"{run.newton_steps:,}",
+        f"{run.rounds:,}",
+        f"{run.bytes / 1e6:,.1f}",
+    ]
 
 
 def projection(model: Model, features: int) -> Iterator[str]:
@@ -126,22 +124,19 @@ def projection(model: Model, features: int) -> Iterator[str]:
     yield (
         "These times are simulated, and no cluster was used. The problem is tall text with more "
         f"samples and the same {features:,} features, and each node runs one rank of one thread. "
-        f"An epoch costs {number(model.entry_seconds * 1e9)} ns for each non-zero of a node's "
-        f"share, as it did in one process here. On n nodes the solve takes {number(model.factor)} "
-        f"× n^{model.power:.2f} epochs, which is fitted to the counts above and assumed to hold "
-        f"for more samples and nodes. An epoch has {number(model.rounds_per_epoch)} rounds with "
-        f"messages of {number(model.message_bytes / 1e3)} kB, as in the run that sent the most "
-        "for each rank and epoch. A round passes 2 log₂ n messages in turn, and each costs the "
-        "assumed latency plus its size over the assumed bandwidth. Reading, uneven nodes and any "
-        "work that rank 0 does alone are left out."
+        f"One node takes {number(model.alone_seconds * 1e9)} ns for each non-zero, as one process "
+        f"did here. From {CROWD} nodes on they share {number(model.shared_seconds * 1e9)} ns, "
+        f"which is what the plan for {CROWD} threads took on one core. They need "
+        f"{model.rounds:,} rounds with messages of {number(model.message_bytes / 1e3)} kB, the "
+        f"most counted on {CROWD} ranks or more. Both are assumed to hold for more samples and "
+        "nodes. A round passes 2 log₂ n messages in turn, and each costs the assumed latency plus "
+        "its size over the assumed bandwidth. Reading, uneven nodes and the work on vectors that "
+        "every rank repeats are left out."
     )
     rows = [
-        [f"{nodes:,}", f"{model.epochs(nodes):,.0f}"]
-        + [duration(model.seconds(nodes, link)) for link in LINKS]
-        for nodes in NODES
+        [f"{nodes:,}", *(duration(model.seconds(nodes, link)) for link in LINKS)] for nodes in NODES
     ]
-    times = [f"Simulated time, {link}" for link in LINKS]
-    yield table(["Nodes", "Simulated epochs", *times], rows)
+    yield table(["Nodes", *(f"Simulated time, {link}" for link in LINKS)], rows)
     ends = " and ".join(f"{model.most_useful_nodes(link):,} on {link.name}" for link in LINKS)
     yield (
         f"In this simulation more nodes stop paying at {ends}: twice as many would be less than "
@@ -169,10 +164,11 @@ def counts(trials: Trials) -> Iterator[str]:
         for task, series in runs.items()
         for ranks, run in zip((1, *RANKS), series, strict=True)
     ]
-    yield table(["Problem", "Ranks", "Epochs", "Rounds", "MB sent"], rows)
+    yield table(["Problem", "Ranks", "Epochs", "Newton steps", "Rounds", "MB sent"], rows)
     samples = linear.problem.samples
-    alone, divided = runs[linear][0], [run for run in runs[linear][1:] if run]
-    if alone is None or len(divided) < 2:
+    alone, divided = runs[linear][0], [run for run in runs[linear] if run and run.ranks >= CROWD]
+    shared = count(linear, programs[0], trials.own_limit, Threads(CROWD, simulated=True))
+    if alone is None or shared is None or not divided:
         yield "Too few of these solves ended for a projection."
         return
-    yield from projection(Model.fitted(alone, divided, samples.nnz), samples.shape[1])
+    yield from projection(Model.fitted(alone, shared, divided, samples.nnz), samples.shape[1])

@@ -79,15 +79,14 @@ def test_a_cap_counts_only_if_one_process_runs_out_of_memory(ours, alone, verdic
 
 
 def test_the_projection_follows_its_stated_model(tmp_path):
-    alone = Counts(1, 50, 0, 0, 0, seconds=5)
-    divided = [Counts(4, 200, 2000, 12_000, 12_000_000, 0), Counts(16, 400, 400, 12_000, 10**6, 0)]
-    model = Model.fitted(alone, divided, nonzeros=10**8)
-    assert model.epochs(64) == approx(800)
+    alone, shared = Counts(1, 50, 0, 0, 0, 0, seconds=5), Counts(1, 1, 20, 0, 0, 0, seconds=16)
+    divided = [Counts(8, 1, 20, 2000, 12_000, 12 * 10**6, 0), Counts(16, 1, 20, 400, 100, 10**6, 0)]
+    model = Model.fitted(alone, shared, divided, nonzeros=10**8)
     link = Link("test", latency=1e-4, bytes_per_second=1e7)
     assert model.seconds(1, link) == approx(500)
-    assert model.seconds(64, link) == approx(800 * (10 / 64 + 10 * 12 * 2e-4))
-    assert model.most_useful_nodes(link) == 64
-    assert replace(model, power=0.9).most_useful_nodes(link) == 1
+    assert model.seconds(64, link) == approx(1600 / 64 + 2000 * 12 * 2e-4)
+    assert model.most_useful_nodes(link) == 256
+    assert replace(model, rounds=10**6).most_useful_nodes(link) == 1
 
     report.RowResult("row", [], {}, list(mpi_counts.projection(model, 100))).save(tmp_path)
     page = report.page(report.load(tmp_path, ["row"]))
