@@ -265,11 +265,12 @@ SvmResult solve(const SvmProblem& problem, const Options& options) {
   check_share(problem.samples, "the samples", holders(options));
   const OwnVariables own(problem.samples.rows, options);
   SvmResult result;
-  Session::run(own.options(), static_cast<double>(stored_entries(problem.samples)),
-               [&](Session& session) {
-                 result = Trainer(problem, 1, session).train(problem, {}, session);
-                 for (Result& run : result.runs) own.gather(run.x);
-               });
+  const double work = static_cast<double>(stored_entries(problem.samples)) +
+                      variable_overhead * static_cast<double>(problem.samples.rows);
+  Session::run(own.options(), work, [&](Session& session) {
+    result = Trainer(problem, 1, session).train(problem, {}, session);
+    for (Result& run : result.runs) own.gather(run.x);
+  });
   return result;
 }
 

@@ -251,13 +251,16 @@ void Plan::choose_for_linear_machine(const Model& model, Team& team) {
       newton_steps * (entries + pass_work +
                       dense_operation * square(features) * (features / 2 + free_share * count));
   const double threads = owners.total(static_cast<double>(team.share()));
-  const bool crowd =
-      finish && threads >= least_crowd &&
-      entries >= std::max(least_crowd_entries, least_crowd_entries_for_feature * features);
-  const bool stiff = owners.total(crossing_steps) > most_crossing_steps * count;
+  const bool shareable = finish && entries >= std::max(least_crowd_entries,
+                                                       least_crowd_entries_for_feature * features);
+  const bool crowd = shareable && threads >= least_crowd;
+  const double mean_crossing = owners.total(crossing_steps) / count;
+  const bool stiff = mean_crossing > most_crossing_steps;
   if (features > most_newton_features) {
     working_sets = working_sets && stiff && support <= most_wide_support;
-    iterative_finish = crowd && !working_sets;
+    // Sweeps slow down in proportion to the crossing steps, and then fewer threads make a crowd.
+    iterative_finish = shareable && !working_sets &&
+                       threads * std::max(1.0, mean_crossing / most_crossing_steps) >= least_crowd;
     if (iterative_finish) finish_credit = newton_steps * iterative_step_passes * pass_work;
     return;
   }

@@ -262,6 +262,26 @@ TEST_F(RegressionTest, APathBeginsWhereTheFirstCoefficientEnters) {
   }
 }
 
+TEST(TallRegressions, GiveTheSameFitInEitherOrderWhateverTheirMeans) {
+  Random random(5);
+  Grid features = Grid::random(random, 26'000, 40);
+  const Values response =
+      plus(features.times(random_values(random, 40)), 0.3, random_values(random, features.rows));
+  // A small mean is taken out of the Gram matrix, and a large one out of a copy of the features.
+  for (const double shift : {0.5, 1e7}) {
+    for (Index i = 0; i < features.rows; ++i) features.at(i, 3) += shift;
+    const auto fit = [&](Order order) {
+      const Matrix stored = copy_matrix(features.view(), order);
+      return solve(Regression{.features = stored.view(), .response = response, .alpha = 0.01});
+    };
+    const RegressionResult by_rows = fit(Order::by_rows);
+    const RegressionResult by_columns = fit(Order::by_columns);
+    EXPECT_EQ(by_rows.run.status, Status::optimal);
+    EXPECT_THAT(by_rows.run.x, near(by_columns.run.x, 1e-6));
+    EXPECT_NEAR(by_rows.intercept, by_columns.intercept, 1e-6 * shift);
+  }
+}
+
 TEST(GeneralProblems, GroupsAndSimplicesMeetTheirClosedForms) {
   // Projection of a point, with the last variable tied to the first by a constraint.
   const Grid identity{6, 6, {1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
