@@ -16,6 +16,9 @@ constexpr double longest_moving_wait = 8;
 constexpr Index longest_run = 8;
 constexpr Index reschedule_run = 1024;
 constexpr double longest_wait = 250;
+// The same before any step, when less is known of the moves to come.
+constexpr double first_margin_per_epoch = 3;
+constexpr double longest_first_wait = 100;
 
 }  // namespace
 
@@ -175,6 +178,22 @@ void SweepOrder::reschedule(const Iterate& iterate, Team& team) {
     }
     return 0.0;
   });
+}
+
+void SweepOrder::postpone_resting(const Iterate& iterate) {
+  double moves = 0;
+  double movers = 0;
+  for (Index id = 0; id < plan_.blocks.count(); ++id) {
+    const double move = std::max(0.0, -margin(iterate, id));
+    moves += square(move);
+    movers += static_cast<double>(move > 0);
+  }
+  if (!(moves > 0 && moves < infinity)) return;
+  const double unit = first_margin_per_epoch * std::sqrt(moves / movers);
+  for (Index id = 0; id < plan_.blocks.count(); ++id) {
+    countdowns_[id] = waits_[id] =
+        static_cast<std::uint8_t>(std::clamp(margin(iterate, id) / unit, 1.0, longest_first_wait));
+  }
 }
 
 void SweepOrder::recall(const Iterate& iterate) {

@@ -28,6 +28,8 @@ class SweepOrder {
   /// the longer the more firmly it is held. With Plan::importance_sampling, a moving one waits too
   /// if it gains little for its cost.
   void reschedule(const Iterate& iterate, Team& team);
+  /// Before the first epoch of a warm start: lets the blocks wait that a check found at rest.
+  void postpone_resting(const Iterate& iterate);
   /// Brings forward the waiting blocks that the slopes of a check would move.
   void recall(const Iterate& iterate);
   void recall_all();

@@ -55,7 +55,7 @@ class TunedLoop {
     Judge& judge = run_.judge;
     record();
     // A warm start, or a finished stage of a resumed run, may need no step at all.
-    if (owners_.any(largest_magnitude(engine_.iterate().x()) > 0)) check();
+    if (owners_.any(largest_magnitude(engine_.iterate().x()) > 0)) check_start();
     std::optional<Status> limit;
     while (!is_decided() && !(limit = run_.recorder.limit(engine_.epoch()))) {
       if (engine_.run_epoch(run_.recorder)) end_epoch();
@@ -89,6 +89,13 @@ class TunedLoop {
     forecast_ = Forecast(judge.target());
     move_to_answer();
     return false;
+  }
+
+  void check_start() {
+    // Only restarts bring checks often enough to recall a variable that was wrongly left to wait.
+    if (check() == infinity || !run_.plan.shrinking || !restarts_) return;
+    engine_.iterate().remember_slopes(point_.slopes);
+    engine_.order().postpone_resting(engine_.iterate());
   }
 
   void move_to_answer() {
