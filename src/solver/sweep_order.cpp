@@ -56,7 +56,7 @@ void SweepOrder::draw(Index epoch, Team& team) {
   const std::span<std::uint8_t> countdowns = countdowns_;
   const std::string_view bytes(reinterpret_cast<const char*>(countdowns.data()), count);
   const std::uint8_t soonest = bytes.find('\1') != bytes.npos ? 1 : std::ranges::min(countdowns);
-  const auto work = static_cast<double>(count / 8 + 8 * std::ssize(blocks_));
+  const double work = static_cast<double>(count + 64 * std::ssize(blocks_)) / 8;
   collect_ranges(due_, count, 1, work, team, [&](Index begin, Index end, std::int32_t* next) {
     const std::uint8_t passed = soonest;  // a copy, which no store of a byte can alias
     for (std::uint8_t& countdown : countdowns.subspan(begin, end - begin)) countdown -= passed;

@@ -1,5 +1,7 @@
 // Each family against its own optimality conditions, checked here from the answer alone.
 
+#include <malloc.h>
+
 #include "problems/generate.hpp"
 #include "samples.hpp"
 
@@ -260,6 +262,31 @@ TEST_F(RegressionTest, APathBeginsWhereTheFirstCoefficientEnters) {
     EXPECT_THAT(path[0].run.x, near(Values(6), 1e-6));
     EXPECT_GT(std::abs(regression_path(problem, Values{0.99 * alphas[0]})[0].run.x[0]), 1e-4);
   }
+}
+
+TEST(SlackRegressions, TheFinishDoesNotDependOnWhatFreshMemoryHolds) {
+  Random random(6);
+  Grid features = Grid::random(random, 50, 20);
+  // Nearly equal columns make the sweeps slow.
+  for (Index i = 0; i < features.rows; ++i) {
+    for (Index j = 1; j < features.columns; ++j)
+      features.at(i, j) = features.at(i, 0) + 0.01 * features.at(i, j);
+  }
+  const Values response = random_values(random, features.rows);
+  const Grid rows = Grid::random(random, 2, 20);
+  const Values limits{-0.5, 0.1};
+  const Regression problem{.features = features.view(),
+                           .response = response,
+                           .alpha = 1e-5,
+                           .inequalities = rows.view(),
+                           .inequality_rhs = limits};
+  const Result usual = solve(problem).run;
+  mallopt(M_PERTURB, 128);
+  const Result littered = solve(problem).run;
+  mallopt(M_PERTURB, 0);
+  EXPECT_EQ(littered.status, Status::optimal);
+  EXPECT_GT(littered.newton_steps, 0);
+  EXPECT_EQ(littered.x, usual.x);
 }
 
 TEST(TallRegressions, GiveTheSameFitInEitherOrderWhateverTheirMeans) {

@@ -29,7 +29,7 @@ constexpr int retreat_factor = 5;
 constexpr double early_primal_weight = 0.01;
 // Iteration is quick only under a strong proximal term, and its steps are rough. So subproblems
 // begin at this weight and end after this many steps, and the term is weakened only after one that
-// came within this factor of being solved. Solving each in full took five times as long.
+// came within this factor of being solved. Solving each in full is several times slower.
 constexpr double rough_primal_weight = 0.2;
 constexpr int rough_inner_steps = 3;
 constexpr double rough_slack = 10;

@@ -67,7 +67,8 @@ void Newton::multiply_transposed(VectorView y, std::span<double> product) {
   rows_.lower.multiply_transposed(y.subspan(rows_.split()), product, team_);
   if (rows_.upper == nullptr) return;
   rows_.upper->multiply_transposed(y.first(rows_.split()), scratch_, team_);
-  for_own([&](Index j) { product[j] += scratch_[j]; });
+  // Slacks have no column in M.
+  team_.for_terms(rows_.upper->count(), 2, [&](Index j) { product[j] += scratch_[j]; });
 }
 
 void Newton::recentre(ScaledView primal_weights, ScaledView dual_weights) {
