@@ -106,7 +106,7 @@ Index Session::lanes(Index count, double bytes_each, double most_bytes) const {
   // Only the calling thread may talk to the other ranks.
   if (options.ranks != nullptr) return 1;
   const Index most = std::clamp<Index>(count, 1, team.share());
-  const double fit = bytes_each > 0 ? std::max(2.0, most_bytes / bytes_each) : infinity;
+  const double fit = bytes_each > 0 ? std::max(2.0, most_bytes / bytes_each) : team.share();
   if (fit >= static_cast<double>(most)) return most;
   // The fewest lanes that take no more turns leave each the most threads.
   const Index turns = 1 + (count - 1) / static_cast<Index>(fit);
