@@ -68,6 +68,16 @@ Vector classes_of(const SvmProblem& problem, Ranks& owners, Team& team) {
 
 Index count_scores(const Vector& classes) { return classes.size() == 2 ? 1 : std::ssize(classes); }
 
+/// The operations in a pass for every score. A sample of the labels tells about how many those are.
+double training_work(const SvmProblem& problem) {
+  LabelSet seen;
+  for (std::size_t j = 0; j < problem.labels.size(); j += 1 + problem.labels.size() / 256)
+    seen.insert(problem.labels[j]);
+  return static_cast<double>(count_scores(seen.labels)) *
+         (static_cast<double>(stored_entries(problem.samples)) +
+          variable_overhead * static_cast<double>(problem.samples.rows));
+}
+
 /// The class that wins, given each score in turn.
 template <class Score>
 double winning_class(const SvmModel& model, const Score& score_of) {
@@ -265,9 +275,7 @@ SvmResult solve(const SvmProblem& problem, const Options& options) {
   check_share(problem.samples, "the samples", holders(options));
   const OwnVariables own(problem.samples.rows, options);
   SvmResult result;
-  const double work = static_cast<double>(stored_entries(problem.samples)) +
-                      variable_overhead * static_cast<double>(problem.samples.rows);
-  Session::run(own.options(), work, [&](Session& session) {
+  Session::run(own.options(), training_work(problem), [&](Session& session) {
     result = Trainer(problem, 1, session).train(problem, {}, session);
     for (Result& run : result.runs) own.gather(run.x);
   });
