@@ -39,7 +39,10 @@ class StudyError(Exception):
 def stop_on_signals() -> None:
     """Makes SIGTERM, with which a batch system ends a job, act as Ctrl-C does."""
 
-    def stop(*_: object) -> None:
+    def stop(number: int, _: object) -> None:
+        # make passes SIGTERM on, so it may come twice, and the second must not cut short the exit.
+        if number == signal.SIGTERM and _STOPPED.is_set():
+            return
         # Python drops an exception raised inside one of h5py's finalisers, hence the flag too.
         _STOPPED.set()
         raise KeyboardInterrupt
