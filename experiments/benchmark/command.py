@@ -17,7 +17,7 @@ from .store import digest
 
 Words = Sequence[object]
 
-_CLAIMS = {"epoch_limit": "limit", "time_limit": "limit", "diverged": "failed"}
+_CLAIMS = {"epoch_limit": "limit", "time_limit": "limit", "stalled": "limit", "diverged": "failed"}
 
 # A child inherits its parent's peak memory, so a small process must stand between us and it.
 _MEASURE_MEMORY = """

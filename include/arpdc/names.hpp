@@ -38,6 +38,7 @@ enum class Status {
   infeasible,
   unbounded,
   diverged,
+  stalled,  ///< Short of the tolerance, and no more time would help. The message says why.
 };
 
 /// The spelling that the command line, JSON and HDF5 use: the enumerator's own, but "auto" for

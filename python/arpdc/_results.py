@@ -75,7 +75,14 @@ class Result(_Stages):
     """
 
     status: Literal[
-        "optimal", "epoch_limit", "time_limit", "interrupted", "infeasible", "unbounded", "diverged"
+        "optimal",
+        "epoch_limit",
+        "time_limit",
+        "interrupted",
+        "infeasible",
+        "unbounded",
+        "diverged",
+        "stalled",
     ]
     message: str
     notes: list[str]

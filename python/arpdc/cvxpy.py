@@ -23,6 +23,7 @@ _STATUSES = {
     "optimal": settings.OPTIMAL,
     "epoch_limit": settings.USER_LIMIT,
     "time_limit": settings.USER_LIMIT,
+    "stalled": settings.USER_LIMIT,
     "interrupted": settings.USER_LIMIT,
     "infeasible": settings.INFEASIBLE,
     "unbounded": settings.UNBOUNDED,

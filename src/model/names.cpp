@@ -28,7 +28,7 @@ constexpr auto names_of(MachineType) {
 }
 constexpr auto names_of(Status) {
   return std::array{"optimal",    "epoch_limit", "time_limit", "interrupted",
-                    "infeasible", "unbounded",   "diverged"};
+                    "infeasible", "unbounded",   "diverged",   "stalled"};
 }
 
 }  // namespace

@@ -39,6 +39,10 @@ std::string explain(const Run& run) {
       return shortfall("stopped by the epoch limit", "more epochs");
     case Status::time_limit:
       return shortfall("stopped by the time limit", "a longer time limit");
+    case Status::stalled:
+      return fmt::format(
+          "stalled at an accuracy of {:.1e}: the error has stopped falling; try rescaled data",
+          error);
     case Status::interrupted:
       return fmt::format("interrupted at an accuracy of {:.1e}", error);
     case Status::infeasible:

@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::array gravest_first{Status::interrupted, Status::diverged,   Status::infeasible,
                                    Status::unbounded,   Status::time_limit, Status::epoch_limit,
-                                   Status::optimal};
+                                   Status::stalled,     Status::optimal};
 
 template <class Enum>
 std::string spelled(Enum value) {

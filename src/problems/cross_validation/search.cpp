@@ -50,8 +50,11 @@ struct ScoredTrial {
   Index nonzeros = 0;
 };
 
+/// Whether a fit that is short of its tolerance can still be scored.
+bool is_rough(Status status) { return status == Status::epoch_limit || status == Status::stalled; }
+
 ScoredTrial score_trial(const Trial& trial, const Split& split, const Responses& responses) {
-  if (trial.status != Status::optimal && trial.status != Status::epoch_limit) return {trial.status};
+  if (trial.status != Status::optimal && !is_rough(trial.status)) return {trial.status};
   double total = 0;
   for (std::size_t k = 0; k < split.testing.size(); ++k) {
     const double error = trial.predictions[k] - responses.values[split.testing[k]];
@@ -179,7 +182,7 @@ void note_shortfalls(Search& search, std::span<const ScoredTrial> trials, const 
     search.status = status;
     search.notes.push_back(fmt::format(
         "{} of the {} fits on folds ended with {}, so {}", count, trials.size(), name(status),
-        status == Status::epoch_limit ? "their scores are rough" : "they have no score"));
+        is_rough(status) ? "their scores are rough" : "they have no score"));
   }
   if (!stopped || !session.deadline.expired()) return;
   search.status = session.stopped_status();
