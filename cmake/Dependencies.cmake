@@ -1,3 +1,5 @@
+list(APPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_LIST_DIR})
+
 # Looks for the libraries of the given groups in dependencies.txt. Sets `names` to those that are
 # missing, and `packages` to the Debian packages that hold them.
 function(arpdc_missing_libraries names packages)

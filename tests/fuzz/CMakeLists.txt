@@ -4,7 +4,8 @@ project(arpdc_fuzz LANGUAGES C CXX)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-foreach(package ZLIB BZip2 LibLZMA Iconv FastFloat fmt)
+list(APPEND CMAKE_MODULE_PATH ${CMAKE_CURRENT_SOURCE_DIR}/../../cmake)
+foreach(package ZLIB BZip2 LibLZMA Iconv FastFloat utf8proc fmt)
   find_package(${package} REQUIRED)
 endforeach()
 find_package(OpenMP REQUIRED COMPONENTS CXX)
@@ -24,7 +25,7 @@ add_library(readers STATIC ${sources}
 target_compile_definitions(readers PRIVATE ARPDC_VERSION="0")
 target_include_directories(readers PUBLIC ${root}/include ${root}/src)
 target_link_libraries(readers PUBLIC ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA Iconv::Iconv
-                      FastFloat::fast_float fmt::fmt OpenMP::OpenMP_CXX)
+                      FastFloat::fast_float utf8proc::utf8proc fmt::fmt OpenMP::OpenMP_CXX)
 
 file(GLOB targets CONFIGURE_DEPENDS *_fuzzer.cpp)
 foreach(source ${targets})

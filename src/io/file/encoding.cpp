@@ -2,12 +2,15 @@
 
 #include <fmt/format.h>
 #include <iconv.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <cstdlib>
 #include <memory>
+#include <new>
 #include <utility>
 
 #include "arpdc/error.hpp"
@@ -131,6 +134,18 @@ std::string as_utf8(std::string_view text) {
   std::string result;
   for (const char byte : text) result += letters[static_cast<unsigned char>(byte)];
   return result;
+}
+
+std::string composed(std::string_view text) {
+  std::string given = as_utf8(text);
+  if (std::ranges::none_of(given, [](char letter) { return (letter & 0x80) != 0; })) return given;
+  utf8proc_uint8_t* letters = nullptr;
+  const utf8proc_ssize_t size =
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(given.data()), std::ssize(given),
+                   &letters, UTF8PROC_COMPOSE);
+  const std::unique_ptr<void, void (*)(void*)> owner(letters, std::free);
+  if (size < 0) throw std::bad_alloc();  // the text is valid, so nothing else can fail
+  return {reinterpret_cast<const char*>(letters), static_cast<std::size_t>(size)};
 }
 
 }  // namespace arpdc::io

@@ -18,4 +18,7 @@ bool is_utf8(std::string_view text);
 /// The text itself if it is UTF-8, and otherwise its reading as Windows-1252.
 std::string as_utf8(std::string_view text);
 
+/// The same in Unicode's form NFC, in which an accented letter has only one spelling.
+std::string composed(std::string_view text);
+
 }  // namespace arpdc::io
