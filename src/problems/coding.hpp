@@ -13,11 +13,21 @@ namespace arpdc {
 /// A column of a table, and the features that were made of it.
 struct CodedColumn {
   std::string name;
-  /// For a category: each level but the first has a feature of 0 and 1. Empty for numbers.
+  /// For a category: the first level is the base, and each other has a feature of 0 and 1. Empty
+  /// for numbers.
   std::vector<std::string> levels;
 
   Index feature_count() const { return levels.empty() ? 1 : std::ssize(levels) - 1; }
   bool operator==(const CodedColumn&) const = default;
+};
+
+/// A feature that the model sees as (value - centre) / spread.
+struct FeatureScale {
+  Index feature = 0;
+  double centre = 0;
+  double spread = 1;
+
+  bool operator==(const FeatureScale&) const = default;
 };
 
 struct Coding {
@@ -28,6 +38,15 @@ struct Coding {
   std::vector<std::string>
       classes;                ///< What the labels 0, 1, ... stand for; or they are the file's.
   bool against_rest = false;  ///< Class 0 stands for every label but that of class 1.
+  std::vector<FeatureScale> scales = {};  ///< In the features' order, for those that have one.
+
+  /// Column k made the features from entry k up to entry k + 1.
+  std::vector<Index> first_features() const {
+    std::vector<Index> firsts{0};
+    for (const CodedColumn& column : columns)
+      firsts.push_back(firsts.back() + column.feature_count());
+    return firsts;
+  }
 
   /// A column's name, or "column=level".
   std::vector<std::string> feature_names() const {

@@ -7,10 +7,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   using namespace arpdc;
   using namespace arpdc::io;
   attempt(bytes, size, [](const Input& input) {
-    const KernelModel model = read_libsvm_model(input).model;
+    const StoredKernelModel stored = read_libsvm_model(input);
+    const KernelModel& model = stored.model;
+    require_finite(stored.density_marks);
+    for (const FeatureScale& scale : stored.coding.scales) {
+      require(scale.feature >= 0 && scale.spread > 0, "scales can be applied");
+    }
     const std::size_t classes = is_classifier(model.type) ? model.classes.size() : 2;
     const std::size_t pairs = classes * (classes - 1) / 2;
-    require(classes >= 2 && model.biases.size() == pairs, "a bias for each pair");
+    require(classes >= 1 && model.biases.size() == pairs, "a bias for each pair");
     require(model.platt_slopes.size() == model.platt_offsets.size() &&
                 (model.platt_slopes.empty() || model.platt_slopes.size() == pairs),
             "a sigmoid for each pair, or none");

@@ -10,6 +10,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   TableOptions options{.decimal = static_cast<DecimalMark>(size % 3)};
   if (size % 5 < 2) options.header = size % 5 == 0;
   options.drop_incomplete = size % 4 < 2;
+  if (size % 13 == 0) options.categorical = {"1"};
+  if (size % 13 == 1) options.keep = {"2", "#"};
+  if (size % 13 == 2) options.weight_column = "2";
   Notes notes;
   attempt(bytes, size, [&](const Input& input) {
     const NamedMatrix table = read_matrix(input, options, notes);
@@ -31,6 +34,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     require_sound(data.features);
     require_finite(data.response);
     require(std::ssize(data.response) == data.features.rows, "a response for each row");
+    require_finite(data.sample_weights);
     require_names(data.variable_names, data.features.columns);
 
     Coding coding;

@@ -6,12 +6,29 @@
 #include <cmath>
 #include <map>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "arpdc/error.hpp"
+#include "io/file/encoding.hpp"
 #include "io/file/text.hpp"
 
 namespace arpdc::io {
+namespace {
+
+/// The words before a level's first number, that number, and the side of it that the level lies on.
+std::tuple<std::string, double, int> natural_key(std::string_view level) {
+  if (const std::optional<double> number = to_finite(level)) return {"", *number, 0};
+  const int side = level.starts_with('<') ? -1 : level.starts_with('>') ? 1 : 0;
+  level.remove_prefix(std::min(level.find_first_not_of("<>=[( "), level.size()));
+  const std::size_t digit = std::min(level.find_first_of("0123456789"), level.size());
+  const std::size_t begin = digit == 1 && level[0] == '-' ? 0 : digit;
+  const std::size_t end = std::min(level.find_first_not_of("0123456789.", digit), level.size());
+  return {lower_case(level.substr(0, begin)),
+          to_finite(level.substr(begin, end - begin)).value_or(0), side};
+}
+
+}  // namespace
 
 bool is_unknown_word(std::string_view word) {
   return word.empty() || is_one_of(word, {"na", "n/a", "#n/a", "<na>", "nan", "null", "?"});
@@ -22,8 +39,14 @@ void sort_words(std::vector<std::string>& words) {
                     [](const std::string& word) { return std::pair(lower_case(word), word); });
 }
 
+void sort_naturally(std::vector<std::string>& levels) {
+  sort_words(levels);
+  std::ranges::stable_sort(levels, {}, natural_key);
+}
+
 std::vector<double> code_classes(std::span<const std::string> words, Coding& coding) {
-  const std::set<std::string_view> spellings(words.begin(), words.end());
+  std::set<std::string> spellings;
+  for (const std::string& word : words) spellings.insert(composed(word));
   std::set<std::string> folded;
   for (const std::string_view word : spellings) folded.insert(lower_case(word));
   coding.classes.assign(spellings.begin(), spellings.end());
@@ -39,7 +62,7 @@ std::vector<double> code_classes(std::span<const std::string> words, Coding& cod
     codes.emplace(key(name), static_cast<double>(codes.size()));
   std::vector<double> labels;
   labels.reserve(words.size());
-  for (const std::string& word : words) labels.push_back(codes[key(word)]);
+  for (const std::string& word : words) labels.push_back(codes[key(composed(word))]);
   return labels;
 }
 
@@ -53,9 +76,10 @@ std::optional<double> find_class(const Coding& coding, std::string_view name) {
   const std::vector<std::string>& classes = coding.classes;
   if (classes.empty()) return number;
   auto found = std::ranges::find(classes, name);
+  if (found == classes.end()) found = std::ranges::find(classes, composed(name));
   if (found == classes.end()) {
     found = std::ranges::find_if(classes, [&](const std::string& known) {
-      return same_word(known, name) || (number && number == to_finite(known));
+      return same_word(composed(known), composed(name)) || (number && number == to_finite(known));
     });
   }
   if (found != classes.end()) return static_cast<double>(found - classes.begin());

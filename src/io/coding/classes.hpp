@@ -18,8 +18,13 @@ bool is_unknown_word(std::string_view word);
 /// Puts words in alphabetical order, whatever their case.
 void sort_words(std::vector<std::string>& words);
 
+/// Puts levels in the order of their numbers, as in 2, 10, 10+ or <5, 5-9, 10-14 or g2, g10. Those
+/// without one are in alphabetical order.
+void sort_naturally(std::vector<std::string>& levels);
+
 /// Sets the classes to the distinct `words`, in alphabetical order, and returns each word's label.
-/// Spellings such as yes and Yes are one class, if that leaves two.
+/// Spellings such as yes and Yes are one class, if that leaves two. Two spellings of an accent
+/// always are.
 std::vector<double> code_classes(std::span<const std::string> words, Coding& coding);
 
 /// A label as the user knows it.

@@ -4,6 +4,7 @@
 
 #include <charconv>
 #include <cmath>
+#include <optional>
 
 #include "arpdc/error.hpp"
 #include "io/file/encoding.hpp"
@@ -40,6 +41,17 @@ std::string unescaped_name(std::string_view word) {
   return as_utf8(name);
 }
 
+/// Reads a feature's number from 1, its centre and its spread, and returns whether they are sound.
+bool add_scale(std::span<const std::string> words, std::vector<FeatureScale>& scales) {
+  const Index feature = to_count(words[0]).value_or(0) - 1;
+  const std::optional<double> centre = to_finite(words[1]);
+  const double spread = to_finite(words[2]).value_or(0);
+  if (feature <= (scales.empty() ? -1 : scales.back().feature) || !centre || spread <= 0)
+    return false;
+  scales.push_back({feature, *centre, spread});
+  return true;
+}
+
 }  // namespace
 
 std::vector<std::string> coding_lines(const Coding& coding) {
@@ -54,6 +66,8 @@ std::vector<std::string> coding_lines(const Coding& coding) {
   if (!coding.classes.empty()) {
     lines.push_back(line_of(coding.against_rest ? "rest_and_class" : "classes", coding.classes));
   }
+  for (const auto& [feature, centre, spread] : coding.scales)
+    lines.push_back(fmt::format("scale {} {} {}", feature + 1, centre, spread));
   return lines;
 }
 
@@ -71,17 +85,20 @@ void read_coding_line(std::string_view line, Coding& coding) {
   } else if ((key == "classes" && count > 0) || (key == "rest_and_class" && count == 2)) {
     coding.classes = names;
     coding.against_rest = key != "classes";
-  } else {
+  } else if (key != "scale" || count != 3 || !add_scale(names, coding.scales)) {
     throw InputError(fmt::format("the setting {} is unknown or has a wrong value", quote(key)));
   }
 }
 
 void check_coding(const Coding& coding, Index features, std::span<const double> labels) {
-  Index made = 0;
-  for (const CodedColumn& column : coding.columns) made += column.feature_count();
+  const Index made = coding.first_features().back();
   if (made > 0 && made != features) {
     throw InputError(
         fmt::format("the listed columns make {} features, but there are {}", made, features));
+  }
+  if (!coding.scales.empty() && coding.scales.back().feature >= features) {
+    throw InputError(fmt::format("feature {} has a scale, but there are only {}",
+                                 coding.scales.back().feature + 1, features));
   }
   if (coding.classes.empty()) return;
   for (const double label : labels) {

@@ -5,6 +5,7 @@
 //   category home%20town north south west
 //   response outcome
 //   classes healthy sick
+//   scale 1 41.5 12.25
 // The functions that throw InputError give the cause alone, and the caller adds the place.
 
 #include <span>

@@ -25,12 +25,7 @@ constexpr double foreign_class = std::numeric_limits<double>::infinity();
 bool comes_as_table(std::string_view text, const ModelInputs& model,
                     const NewSampleOptions& options) {
   if (!options.response.empty()) return true;
-  if (is_libsvm(text)) return false;
-  if (!model.coding.columns.empty()) return true;
-  Lines lines(text);
-  lines.next_skipping('#');
-  const std::string_view first = trim(lines.text());
-  return first.find(':') == first.npos && first.find_first_of(",;|\t ") != first.npos;
+  return model.coding.columns.empty() ? is_plainly_a_table(text) : !is_libsvm(text);
 }
 
 class ColumnMatcher {
@@ -61,7 +56,9 @@ class ColumnMatcher {
   std::optional<Index> response() const { return response_; }
 
  private:
-  void use(Index place) { columns_.push_back({place, !coded_[columns_.size()].levels.empty()}); }
+  void use(Index place) {
+    columns_.push_back(known_column(table_, place, coded_[columns_.size()].levels));
+  }
 
   void match_by_name() {
     const NameIndex index(names_);
@@ -107,9 +104,10 @@ class ColumnMatcher {
   std::optional<Index> response_;
 };
 
-double read_truth(const Table& table, Index row, Index column, const Coding& coding) {
+double read_truth(const Table& table, Index row, const UsedColumn& response, const Coding& coding) {
+  const Index column = response.place;
   const bool words = table.column(column).kind != ColumnKind::numbers;
-  if (is_missing(table, row, {column, !coding.classes.empty()})) return std::nan("");
+  if (is_missing(table, row, response)) return std::nan("");
   if (!words && coding.classes.empty()) return table.number(row, column);
   return find_class(coding, table.text(row, column)).value_or(foreign_class);
 }
@@ -118,22 +116,34 @@ NewSamples read_new_table(const Input& input, const ModelInputs& model,
                           const NewSampleOptions& options, Notes& notes) {
   const Coding& coding = model.coding;
   const bool named = !coding.columns.empty() && coding.headerless_width == 0;
-  const Table table(
-      input, options.table,
-      {coding.columns.size() == 1, named ? std::string_view(coding.columns.back().name) : ""},
-      notes);
+  const Table table(input, options.table,
+                    {.vector = coding.columns.size() == 1,
+                     .name = named ? std::string_view(coding.columns.back().name) : "",
+                     .samples = true},
+                    notes);
   const ColumnMatcher match(table, model, options);
-  const std::vector<Index> rows =
-      complete_rows(table, match.columns(), options.table.drop_incomplete);
-  NewSamples samples{make_features(table, match.coded(), match.columns(), rows), {}};
-  const std::optional<Index> response = match.response();
-  for (const Index row : rows) {
-    samples.truth.push_back(response ? read_truth(table, row, *response, coding) : std::nan(""));
+  const SortedRows rows = sort_rows(table, match.columns(), options.table.drop_incomplete);
+  NewSamples samples{make_features(table, match.coded(), match.columns(), rows.complete),
+                     std::vector(rows.complete.size(), std::nan("")), rows.dropped};
+  const std::optional<Index> place = match.response();
+  if (!place) return samples;
+  const UsedColumn response = known_column(table, *place, coding.classes);
+  for (std::size_t k = 0; k < rows.complete.size(); ++k) {
+    samples.truth[k] = read_truth(table, rows.complete[k], response, coding);
   }
   return samples;
 }
 
 }  // namespace
+
+bool is_plainly_a_table(std::string_view text) {
+  if (is_libsvm(text)) return false;
+  Lines lines(text);
+  lines.next_skipping('#');
+  const std::string_view first = trim(lines.text());
+  return first.find_first_of(first.find(':') == first.npos ? ",;|\t " : ";|") != first.npos ||
+         std::ranges::count(first, ',') > std::ranges::count(first, ':');
+}
 
 NewSamples read_new_samples(Input input, const ModelInputs& model, const NewSampleOptions& options,
                             Notes& notes) {

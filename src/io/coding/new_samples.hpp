@@ -23,6 +23,7 @@ struct NewSamples {
   /// Each row's true response, as the model would put it. It is NaN where the file does not say,
   /// and infinite for a class that the model does not have.
   std::vector<double> truth;
+  std::vector<Index> dropped_rows = {};  ///< A table's incomplete rows, from 0, which are not here.
 };
 
 struct NewSampleOptions {
@@ -30,6 +31,9 @@ struct NewSampleOptions {
   std::string response;  ///< The column of true values, if it is not called as it was in fitting.
   int threads = 1;
 };
+
+/// Whether text that could be LIBSVM data, however damaged, is plainly a table instead.
+bool is_plainly_a_table(std::string_view text);
 
 /// Reads LIBSVM data or a table, with or without the true values. A table's columns are matched
 /// to the model's by name, or in order if either has no names.

@@ -94,6 +94,19 @@ std::string quote_some(std::span<const std::string> names) {
   return names.size() > most_listed ? listed + ", ..." : listed;
 }
 
+std::string listed(std::string_view noun, std::span<const std::size_t> numbers) {
+  constexpr int most_runs = 30;
+  std::string text = fmt::format("{}{}", noun, numbers.size() == 1 ? "" : "s");
+  std::size_t k = 0;
+  for (int run = 0; run < most_runs && k < numbers.size(); ++run) {
+    const std::size_t first = numbers[k++];
+    while (k < numbers.size() && numbers[k] == numbers[k - 1] + 1) ++k;
+    text += fmt::format("{} {}", run == 0 ? "" : ",", first);
+    if (numbers[k - 1] > first) text += fmt::format(" to {}", numbers[k - 1]);
+  }
+  return k == numbers.size() ? text : fmt::format("{} and {} more", text, numbers.size() - k);
+}
+
 std::optional<double> to_number(std::string_view word) {
   if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
   double value = 0;

@@ -46,6 +46,9 @@ std::string quote(std::string_view text);
 /// The first few of `names`, each quoted.
 std::string quote_some(std::span<const std::string> names);
 
+/// "line 4", or "lines 4, 7 to 9, 12". The numbers increase, and a very long list is cut short.
+std::string listed(std::string_view noun, std::span<const std::size_t> numbers);
+
 /// The whole of `word` as a number, which may be NaN or infinite. Takes Fortran's D exponents.
 std::optional<double> to_number(std::string_view word);
 /// The same, but nothing for NaN or infinity.

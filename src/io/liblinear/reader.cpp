@@ -71,8 +71,8 @@ class ModelReader {
       }
     }
     if (features_ < 0) fail("the header lacks nr_feature");
-    if (classes < 2 || classes != std::ssize(labels_)) {
-      fail("the header needs an nr_class of 2 or more, and as many labels");
+    if (classes < 1 || classes != std::ssize(labels_)) {
+      fail("the header needs an nr_class of 1 or more, and as many labels");
     }
   }
 

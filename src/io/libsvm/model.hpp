@@ -13,10 +13,15 @@ namespace arpdc::io {
 inline constexpr std::array libsvm_type_names{"c_svc", "nu_svc", "one_class", "epsilon_svr",
                                               "nu_svr"};
 
+constexpr Index density_mark_count = 10;
+
+/// A classifier may have a single class, and then no support vectors.
 struct StoredKernelModel {
   KernelModel model;
   int first_index = 1;  ///< As in SvmData.
   Coding coding;
+  /// For a one-class machine's probabilities: empty, or the scores at which they rise by a tenth.
+  std::vector<double> density_marks = {};
 };
 
 /// Whether the text begins as a LIBSVM model does, and so is not LIBLINEAR's.

@@ -27,6 +27,14 @@ class KernelHeaderReader {
     return read_sizes();
   }
 
+  std::vector<double> density_marks() const {
+    constexpr std::string_view key = "prob_density_marks";
+    if (model_.type != MachineType::one_class || !has(key)) return {};
+    std::vector<double> marks = numbers(key, density_mark_count);
+    if (!std::ranges::is_sorted(marks)) input_.fail(setting(key).line, "the marks must not fall");
+    return marks;
+  }
+
  private:
   struct Setting {
     std::size_t line = 0;
@@ -111,15 +119,18 @@ class KernelHeaderReader {
   /// Returns the number of support vectors.
   Index read_sizes() {
     const Index classes = counts("nr_class", 1)[0];
-    if (classes < 2 || (classes > 2 && !is_classifier(model_.type))) {
-      input_.fail(setting("nr_class").line,
-                  fmt::format("nr_class is {}, but must be 2, or more for a classifier", classes));
+    if (is_classifier(model_.type) ? classes < 1 : classes != 2) {
+      input_.fail(
+          setting("nr_class").line,
+          fmt::format("nr_class is {}, but must be 2, or for a classifier at least 1", classes));
     }
     const Index pairs = classes * (classes - 1) / 2;
     model_.biases = numbers("rho", pairs);
     for (double& bias : model_.biases) bias = 0 - bias;
     model_.coefficients.resize(classes - 1);
     const Index total = counts("total_sv", 1)[0];
+    if (classes == 1 && total > 0)
+      input_.fail(setting("nr_class").line, "nr_class is 1, but there are support vectors");
     if (is_regressor(model_.type) && has("probA")) model_.error_scale = numbers("probA", 1)[0];
     if (!is_classifier(model_.type)) return total;
 
@@ -146,8 +157,12 @@ class KernelHeaderReader {
 
 }  // namespace
 
-Index read_libsvm_header(const Input& input, Lines& lines, KernelModel& model) {
-  return KernelHeaderReader(input, lines, model).read();
+Index read_libsvm_header(const Input& input, Lines& lines, KernelModel& model,
+                         std::vector<double>& density_marks) {
+  KernelHeaderReader reader(input, lines, model);
+  const Index count = reader.read();
+  density_marks = reader.density_marks();
+  return count;
 }
 
 }  // namespace arpdc::io

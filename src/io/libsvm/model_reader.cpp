@@ -18,7 +18,8 @@ class KernelModelReader {
   explicit KernelModelReader(const Input& input) : input_(input), lines_(input.text()) {}
 
   StoredKernelModel read() {
-    const Index count = read_libsvm_header(input_, lines_, model_);
+    std::vector<double> marks;
+    const Index count = read_libsvm_header(input_, lines_, model_, marks);
     for (Index k = 0; k < count; ++k) {
       if (!lines_.next_skipping('#')) {
         fail(fmt::format("the model is truncated: it has {} of its {} support vectors", k, count));
@@ -30,7 +31,7 @@ class KernelModelReader {
       input_.fail("the model lists a label twice");
     }
     keep_support_vectors();
-    return {std::move(model_), first_index_, std::move(coding_)};
+    return {std::move(model_), first_index_, std::move(coding_), std::move(marks)};
   }
 
  private:
@@ -98,6 +99,10 @@ class KernelModelReader {
     // The last features of a table may be zero in every support vector.
     vectors_.columns =
         std::max(vectors_.columns - first_index_, std::ssize(coding_.feature_names()));
+    if (!coding_.scales.empty() && coding_.columns.empty()) {
+      vectors_.columns =
+          std::max(vectors_.columns, std::min(coding_.scales.back().feature + 1, largest_index_));
+    }
     blame_line(input_, lines_, [&] { check_coding(coding_, vectors_.columns, model_.classes); });
     if (model_.kernel.type == KernelType::precomputed) return;
     for (std::int32_t& index : vectors_.indices) index -= first_index_;

@@ -33,7 +33,9 @@ std::string kernel_lines(const KernelModel& model) {
   return "kernel_type linear\n";
 }
 
-void write_header(OutputFile& file, const KernelModel& model, const std::vector<int>& labels) {
+void write_header(OutputFile& file, const StoredKernelModel& stored,
+                  const std::vector<int>& labels) {
+  const KernelModel& model = stored.model;
   const auto list = [&](std::string_view key, const auto& values) {
     if (!values.empty()) file.write(fmt::format("{} {}\n", key, fmt::join(values, " ")));
   };
@@ -47,6 +49,7 @@ void write_header(OutputFile& file, const KernelModel& model, const std::vector<
   list("label", labels);
   list("probA", model.error_scale ? std::vector{*model.error_scale} : model.platt_slopes);
   list("probB", model.platt_offsets);
+  list("prob_density_marks", stored.density_marks);
   list("nr_sv", model.class_sizes);
   file.write("SV\n");
 }
@@ -88,7 +91,7 @@ Notes write_libsvm_model(OutputFile& file, const StoredKernelModel& stored) {
         std::ranges::count_if(model.classes, [&](double other) { return other <= label; });
     listed.push_back(integers ? static_cast<int>(label) : static_cast<int>(rank));
   }
-  write_header(file, model, listed);
+  write_header(file, stored, listed);
   write_support_vectors(file, model, stored.first_index);
 
   Notes notes;
@@ -103,6 +106,10 @@ Notes write_libsvm_model(OutputFile& file, const StoredKernelModel& stored) {
   if (!stored.coding.classes.empty() && stored.coding.columns.empty()) {
     notes.emplace_back(
         "svm-predict will number the classes from 0; arpdc predict gives the labels themselves");
+  }
+  if (!stored.coding.scales.empty()) {
+    notes.emplace_back(
+        "arpdc predict standardises new samples as the model says, but svm-predict does not");
   }
   return notes;
 }

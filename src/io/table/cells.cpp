@@ -102,13 +102,28 @@ bool is_absent(std::string_view cell) {
          is_one_of(cell, {"na", "n/a", "#n/a", "#n/a n/a", "<na>", "null", "none", "-", "--", "."});
 }
 
+bool is_sheet_error(std::string_view cell) {
+  if (cell.starts_with("Err:")) return to_count(cell.substr(4)).has_value();
+  if (cell.size() < 3 || cell[0] != '#') return false;
+  return cell.ends_with('!') || cell.ends_with('?') || is_one_of(cell, {"#nv", "#n/d", "#n/b"});
+}
+
+bool is_missing_mark(std::string_view cell) {
+  return cell == "." ||
+         (cell.size() == 2 && cell[0] == '.' && (is_letter(cell[1]) || cell[1] == '_'));
+}
+
+bool is_types_mark(std::string_view cell) {
+  return cell.starts_with('#') && is_one_of(cell, {"#q2:types", "#sk:types"});
+}
+
 CellKind kind_of(std::string_view cell) {
   if (cell.empty()) return CellKind::empty;
   if (cell_number(cell, DecimalMark::point) || cell_number(cell, DecimalMark::comma)) {
     return CellKind::number;
   }
-  const bool sheet_error = cell.starts_with('#') && (cell.ends_with('!') || cell.ends_with('?'));
-  if (is_absent(cell) || sheet_error || to_number(cell)) return CellKind::missing;
+  if (is_absent(cell) || is_sheet_error(cell) || is_missing_mark(cell) || to_number(cell))
+    return CellKind::missing;
   return is_date(cell) ? CellKind::date : CellKind::text;
 }
 

@@ -42,6 +42,12 @@ CsvWriter& CsvWriter::number(double value) {
   return *this;
 }
 
+CsvWriter& CsvWriter::unknown() {
+  separate();
+  file_.write("NaN");
+  return *this;
+}
+
 void CsvWriter::end_row() {
   file_.write("\n");
   row_started_ = false;

@@ -15,6 +15,8 @@ class CsvWriter {
   CsvWriter& text(std::string_view value);
   /// The shortest spelling that reads back exactly. NaN is an empty cell.
   CsvWriter& number(double value);
+  /// NaN, which R, NumPy and pandas all read, where an empty cell could make an empty line.
+  CsvWriter& unknown();
   void end_row();
 
  private:

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 #include <span>
 #include <string>
@@ -20,6 +21,10 @@ constexpr std::size_t records_sampled = 200;
 
 bool is_value(CellKind kind) { return kind == CellKind::number || kind == CellKind::date; }
 
+bool is_word_for_totals(std::string_view cell) {
+  return is_one_of(cell, {"total", "totals", "total:", "grand total", "sum", "average"});
+}
+
 /// What a record holds in the columns where the data has numbers or dates.
 struct Content {
   std::size_t values = 0;
@@ -34,12 +39,13 @@ struct Content {
 
 class LayoutFinder {
  public:
-  LayoutFinder(const Input& input, const Records& records, std::optional<bool> header,
+  LayoutFinder(const Input& input, const Records& records, const TableOptions& options,
                const TableHints& hints, Notes& notes)
       : input_(input),
         records_(records),
         list_(records.list.data(), find_second_table(records)),
-        wanted_(header),
+        options_(options),
+        wanted_(options.header),
         hints_(hints),
         notes_(notes) {}
 
@@ -65,6 +71,8 @@ class LayoutFinder {
     }
     note_skipped(0, begin, named ? header : std::nullopt, "above", layout_.preamble);
     note_skipped(end, list_.size(), std::nullopt, "below", notes_);
+    read_comments(header);
+    if (hints_.samples) add_blank_rows(named ? list_[*header].line : layout_.body.front().line);
     if (list_.size() < records_.list.size()) {
       notes_.push_back(fmt::format("{}: another table starts on line {}; only the first was read",
                                    input_.name(), records_.list[list_.size()].line));
@@ -86,14 +94,28 @@ class LayoutFinder {
                                [&](std::string_view cell) { return same_word(cell, hints_.name); });
   }
 
-  /// Learns the usual number of cells, and the columns of values, from the later sampled records.
-  void find_value_columns() {
+  std::vector<const TableRecord*> sample_records(bool comments) const {
+    const auto holds_value = [](std::string_view cell) { return is_value(kind_of(cell)); };
     std::vector<const TableRecord*> sample;
     for (std::size_t k = 0; k < list_.size() && sample.size() < records_sampled; ++k) {
-      const auto holds_value = [](std::string_view cell) { return is_value(kind_of(cell)); };
-      if (!list_[k].comment && std::ranges::any_of(records_.of(list_[k]), holds_value)) {
-        sample.push_back(&list_[k]);
-      }
+      const auto cells = records_.of(list_[k]);
+      if (list_[k].comment != comments || (comments && !cells[0].starts_with('#'))) continue;
+      if (std::ranges::any_of(cells, holds_value)) sample.push_back(&list_[k]);
+    }
+    return sample;
+  }
+
+  bool keeps(std::string_view word) const {
+    return std::ranges::any_of(options_.keep, [&](auto& name) { return same_word(name, word); });
+  }
+
+  /// Learns the usual number of cells, and the columns of values, from the later sampled records.
+  void find_value_columns() {
+    std::vector<const TableRecord*> sample = sample_records(false);
+    // Every row may begin with an id such as #12, below a header with a number in it.
+    if (auto hashed = sample_records(true);
+        sample.size() < 2 && hashed.size() > 2 * sample.size()) {
+      if (sample.empty() || sample[0] < hashed[0]) sample = std::move(hashed);
     }
     if (sample.empty() && hinted_header()) sample.push_back(&list_[*hinted_header()]);
     if (sample.empty()) input_.fail("the table has no rows of numbers");
@@ -150,20 +172,36 @@ class LayoutFinder {
            name_count(record) == record.used;
   }
 
+  /// A row with a label and no value, which could also be a subtitle.
+  bool is_unmeasured_sample(const TableRecord& record) const {
+    return hints_.samples && options_.drop_incomplete && !record.comment &&
+           record.count == count_ && content_of(record).words == 0 &&
+           std::ranges::none_of(records_.of(record),
+                                [](auto cell) { return cell.starts_with("--") || cell == "-"; });
+  }
+
+  /// Whether a line begins as #12 or #A7 does, and not as a header such as "#OTU ID,1,2" does.
+  bool has_id(const TableRecord& record) const {
+    return std::ranges::any_of(records_.of(record)[0], is_digit) && content_of(record).words == 0;
+  }
+
   /// The data starts after the last heading that precedes a row well filled with values.
   std::size_t find_body() const {
     std::size_t begin = 0;
-    bool named = false;  // below a full row of names, a row with any value is data, however bad
+    bool named = false;   // below a full row of names, a row with any value is data, however bad
+    bool headed = false;  // the same for any line as wide as the rows
     for (std::size_t k = 0; k < list_.size(); ++k) {
       const TableRecord& record = list_[k];
       const Content content = content_of(record);
       const bool worded = content.words > 0 && record.count != count_ && begin == k;
       if (is_remark(record) && begin < k) continue;
-      if (named && is_named_entry(record)) break;
+      if (named && (is_named_entry(record) || is_unmeasured_sample(record))) break;
+      const bool remark = is_remark(record) || (record.comment && !headed && !has_id(record));
       const bool units = k > 0 && begin == k && content.values == 0 && has_only_dashes(record);
-      if (record.comment || units ||
+      if (remark || units ||
           ((content.is_heading() || worded) && (content.values == 0 || !named))) {
         begin = k + 1;
+        headed = headed || record.count == count_;
         named =
             named || (!record.comment && record.count == count_ && content.words == value_count_);
       } else if (2 * content.values > value_count_ && content.words == 0) {
@@ -237,15 +275,15 @@ class LayoutFinder {
 
   /// A comment, unless it has the shape of a row, whose first cell may be an id such as #12.
   bool is_remark(const TableRecord& record) const {
-    return record.comment &&
-           (record.count != count_ || value_columns_[0] || content_of(record).is_heading());
+    return record.comment && (record.count != count_ || (value_columns_[0] && !keeps("#")) ||
+                              content_of(record).is_heading());
   }
 
   /// A word such as "total" marks a row of totals, unless it is a category that other rows have
   /// too.
   bool is_totals(const TableRecord& record) const {
     return std::ranges::any_of(records_.of(record), [&](std::string_view cell) {
-      return is_one_of(cell, {"total", "totals", "total:", "grand total", "sum", "average"}) &&
+      return is_word_for_totals(cell) && !keeps(cell) &&
              std::ranges::count(records_.cells, cell) == 1;
     });
   }
@@ -318,6 +356,57 @@ class LayoutFinder {
     }
   }
 
+  /// Finds the columns' types, and notes the lines that could be either comments or rows.
+  void read_comments(std::optional<std::size_t> header) {
+    std::vector<std::size_t> skipped;
+    for (std::size_t k = 0; k < list_.size(); ++k) {
+      const TableRecord& record = list_[k];
+      if (!record.comment || k == header) continue;
+      const auto cells = records_.of(record);
+      if (std::ranges::any_of(cells, is_types_mark))
+        layout_.types.assign(cells.begin(), cells.end());
+      const Content content = content_of(record);
+      const bool row_like =
+          2 * content.values > value_count_ && content.words <= 1 && record.count > 1;
+      if (row_like &&
+          !std::ranges::binary_search(layout_.body, record.line, {}, &TableRecord::line)) {
+        skipped.push_back(record.line);
+      }
+    }
+    if (!skipped.empty()) {
+      note(fmt::format("skipped {} as comments, for the # in front{}", listed("line", skipped),
+                       hints_.samples && !keeps("#") ? "; --keep '#' reads them as rows" : ""));
+    }
+    std::vector<std::size_t> read;
+    for (const TableRecord& record : layout_.body) {
+      if (record.comment) read.push_back(record.line);
+    }
+    if (read.empty() || read.size() == layout_.body.size() || keeps("#")) return;
+    note(fmt::format("read {} as data, in spite of the # in front", listed("line", read)));
+  }
+
+  /// Delimiters alone are a spacer, or a sample of which nothing is known.
+  void add_blank_rows(std::size_t after_line) {
+    const std::size_t last_line = layout_.body.back().line;
+    std::vector<std::size_t> lines;
+    for (const TableRecord& record : records_.blanks) {
+      if (record.line < after_line || record.line > last_line || record.count < layout_.width)
+        continue;
+      lines.push_back(record.line);
+      if (options_.drop_incomplete) layout_.body.push_back(record);
+    }
+    if (lines.empty()) return;
+    std::ranges::sort(layout_.body, {}, &TableRecord::line);
+    if (options_.drop_incomplete) return;
+    note(fmt::format(
+        "skipped {}, with only empty cells; --drop-incomplete counts such rows as samples",
+        listed("line", lines)));
+  }
+
+  void note(std::string_view text) const {
+    notes_.push_back(fmt::format("{}: {}", input_.name(), text));
+  }
+
   void note_skipped(std::size_t begin, std::size_t end, std::optional<std::size_t> header,
                     std::string_view where, Notes& notes) const {
     std::size_t count = 0;
@@ -329,14 +418,17 @@ class LayoutFinder {
     if (first == nullptr) return;
     const auto cells = records_.of(*first);
     const auto text = *std::ranges::find_if_not(cells, &std::string_view::empty);
-    notes.push_back(fmt::format("{}: skipped {} line{} {} the data, from line {} ({})",
-                                input_.name(), count, count == 1 ? "" : "s", where, first->line,
-                                quote(text)));
+    const bool totals = hints_.samples && is_totals(*first) && begin > 0;
+    notes.push_back(
+        fmt::format("{}: skipped {} line{} {} the data, from line {} ({}){}", input_.name(), count,
+                    count == 1 ? "" : "s", where, first->line, quote(text),
+                    totals ? "; --keep with its word for a total reads it as a row" : ""));
   }
 
   const Input& input_;
   const Records& records_;
   std::span<const TableRecord> list_;  ///< Those of the first table.
+  const TableOptions& options_;
   std::optional<bool> wanted_;
   const TableHints& hints_;
   Notes& notes_;
@@ -348,9 +440,11 @@ class LayoutFinder {
 
 }  // namespace
 
-Layout find_layout(const Input& input, const Records& records, std::optional<bool> header,
+bool marks_skipped_rows(std::string_view word) { return word == "#" || is_word_for_totals(word); }
+
+Layout find_layout(const Input& input, const Records& records, const TableOptions& options,
                    const TableHints& hints, Notes& notes) {
-  return LayoutFinder(input, records, header, hints, notes).find();
+  return LayoutFinder(input, records, options, hints, notes).find();
 }
 
 }  // namespace arpdc::io

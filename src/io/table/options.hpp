@@ -16,6 +16,9 @@ struct TableOptions {
   std::optional<bool> header;                 ///< --header yes|no
   std::vector<std::string> exclude;           ///< --exclude NAMES
   bool drop_incomplete = false;               ///< --drop-incomplete
+  std::vector<std::string> keep = {};         ///< --keep NAMES
+  std::vector<std::string> categorical = {};  ///< --categorical NAMES
+  std::string weight_column = {};             ///< --weight-column NAME
 };
 
 }  // namespace arpdc::io

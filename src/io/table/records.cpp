@@ -12,10 +12,10 @@ namespace {
 using Sample = std::vector<std::string>;
 
 /// Some lines of data, with the quoted parts masked.
-Sample sample_lines(std::string_view text, bool need_digits = true) {
+Sample sample_lines(std::string_view text, bool need_digits = true, char comment = '#') {
   constexpr std::size_t lines_read = 100;
   Sample sample;
-  for (Lines lines(text); sample.size() < lines_read && lines.next_skipping('#');) {
+  for (Lines lines(text); sample.size() < lines_read && lines.next_skipping(comment);) {
     if (need_digits && std::ranges::none_of(lines.text(), is_digit)) continue;
     std::string& line = sample.emplace_back();
     bool quoted = false;
@@ -24,7 +24,9 @@ Sample sample_lines(std::string_view text, bool need_digits = true) {
       if (letter == '"' || !quoted) line += letter;
     }
   }
-  if (sample.empty() && need_digits) return sample_lines(text, false);  // a table of words
+  if (sample.empty() && need_digits) return sample_lines(text, false, comment);  // a table of words
+  if (sample.empty() && comment == '#')
+    return sample_lines(text, true, '\n');  // or of ids like #12
   // Titles come first, so the later half is surer to be data.
   sample.erase(sample.begin(), sample.begin() + std::ssize(sample) / 2);
   return sample;
@@ -130,14 +132,16 @@ class Splitter {
   void read_record() {
     TableRecord record{line_, records_.cells.size()};
     skip_padding();
+    const bool quoted = *place_ == '"';
     // NumPy writes "# " before a header. Cells such as #N/A are data.
     record.comment = *place_ == '#' && !starts_with_sheet_error();
     if (record.comment && is_blank(place_[1])) ++place_;
     for (bool more = true; more;) {
       skip_padding();
-      const std::string_view cell = *place_ == '"' && !record.comment ? quoted_cell() : bare_cell();
+      const std::string_view cell = opens_quote(record) ? quoted_cell() : bare_cell();
       records_.cells.push_back(cell);
       ++record.count;
+      record.comment = record.comment || is_types_mark(cell);
       if (!cell.empty()) record.used = record.count;
       if (records_.delimiter == ' ') skip_padding();
       more = !at_line_end();
@@ -145,9 +149,21 @@ class Splitter {
     }
     if (record.used > 0) {
       records_.list.push_back(record);
+    } else if (!record.comment && (record.count > 1 || quoted)) {
+      records_.blanks.push_back(record);
     } else {
       records_.cells.resize(record.first);
     }
+  }
+
+  /// A comment may have a stray quote, which must not take in the lines below.
+  bool opens_quote(const TableRecord& record) const {
+    if (*place_ != '"' || !record.comment) return *place_ == '"';
+    const char* close = place_ + 1;
+    while (close < end_ && !is_line_end(*close) && (*close != '"' || close[1] == '"')) {
+      close += *close == '"' ? 2 : 1;
+    }
+    return *close == '"';
   }
 
   bool starts_with_sheet_error() {

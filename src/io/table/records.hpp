@@ -25,6 +25,7 @@ struct Records {
   char delimiter = ',';  ///< A space stands for any run of blanks, and a zero for one column.
   std::vector<std::string_view> cells;
   std::vector<TableRecord> list;
+  std::vector<TableRecord> blanks;  ///< Those left out that have delimiters or quotes.
 
   std::span<const std::string_view> of(const TableRecord& record) const {
     return std::span(cells).subspan(record.first, record.count);

@@ -68,7 +68,8 @@ Index find_column(const Table& table, std::string_view name, std::string_view ro
       fmt::format("no column is called {}; the header has {}", quote(name), quote_some(names)));
 }
 
-std::vector<bool> excluded_columns(const Table& table, std::span<const std::string> names) {
+std::vector<bool> excluded_columns(const Table& table, std::span<const std::string> names,
+                                   std::string_view flag) {
   std::vector<bool> excluded(table.columns());
   if (names.empty()) return excluded;
   const std::vector<std::vector<std::string>> headings = table.headings();
@@ -83,7 +84,7 @@ std::vector<bool> excluded_columns(const Table& table, std::span<const std::stri
       return found;
     };
     if (!mark(std::equal_to{}) && !mark(same_word)) {
-      excluded[find_column(table, name, "each of --exclude")] = true;
+      excluded[find_column(table, name, fmt::format("each of {}", flag))] = true;
     }
   }
   return excluded;

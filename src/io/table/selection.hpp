@@ -17,7 +17,8 @@ Index find_column(const Table& table, std::string_view name, std::string_view ro
 
 /// Marks the columns that `names` lists: by name, by a cell in any line of the header, or by
 /// number.
-std::vector<bool> excluded_columns(const Table& table, std::span<const std::string> names);
+std::vector<bool> excluded_columns(const Table& table, std::span<const std::string> names,
+                                   std::string_view flag = "--exclude");
 
 /// Whether the column holds whole numbers under a name such as "SampleID" or "row no".
 bool is_identifier(const Table& table, Index column);

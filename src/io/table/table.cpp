@@ -4,9 +4,12 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
+#include "io/file/encoding.hpp"
 #include "io/file/text.hpp"
 #include "io/table/cells.hpp"
+#include "io/table/transposed.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -36,17 +39,26 @@ ColumnKind kind_of_column(const Tally& tally, std::string_view name, bool may_co
                                                                       : ColumnKind::numbers;
 }
 
+Layout lay_out(const Input& input, Records& records, const TableOptions& options,
+               const TableHints& hints, Notes& notes) {
+  std::optional<Layout> transposed = find_transposed(input, records, options, hints, notes);
+  return transposed ? std::move(*transposed) : find_layout(input, records, options, hints, notes);
+}
+
 }  // namespace
 
 Table::Table(const Input& input, const TableOptions& options, const TableHints& hints, Notes& notes)
     : input_(input),
       notes_(notes),
       records_(split_records(input, options.decimal, hints.vector)),
-      layout_(find_layout(input, records_, options.header, hints, notes)),
+      layout_(lay_out(input, records_, options, hints, notes)),
       columns_(layout_.width),
       decimal_(options.decimal) {
   for (std::size_t k = 0; k < layout_.header.size(); ++k) {
     columns_[k].name = to_name(layout_.header[k]);
+  }
+  for (std::size_t k = 0; k < std::min(layout_.types.size(), columns_.size()); ++k) {
+    columns_[k].categorical = same_word(layout_.types[k], "categorical");
   }
   if (!hints.stacked_header) note_preamble();
   classify_columns();
@@ -134,7 +146,13 @@ std::vector<Index> Table::columns_of(std::initializer_list<ColumnKind> kinds) co
   return places;
 }
 
-double Table::number(Index row, Index column) const {
+bool Table::is_quoted(Index row, Index column) const {
+  // A bare cell ends at a delimiter, a blank, a line's end or the zero that follows the text.
+  const std::string_view text = cell(row, column);
+  return !text.empty() && *(text.data() + text.size()) == '"';
+}
+
+double Table::number(Index row, Index column, std::string_view advice) const {
   const std::string_view text = cell(row, column);
   if (const auto value = cell_number(text, decimal_)) return *value;
   if (text.empty()) fail(row, column, "the cell is empty");
@@ -145,7 +163,9 @@ double Table::number(Index row, Index column) const {
   }
   const bool may_be_header = row == 0 && !has_header() && kind_of(text) == CellKind::text;
   fail(row, column,
-       number_fault(text) + (may_be_header ? "; if this line is a header, give --header yes" : ""));
+       number_fault(text).append(may_be_header ? "; if this line is a header, give --header yes"
+                                 : kind_of(text) == CellKind::text ? advice
+                                                                   : ""));
 }
 
 Matrix Table::numbers(std::span<const Index> places) const {
@@ -172,6 +192,12 @@ std::string Table::describe(Index column) const {
   return "column " + (name.empty() ? std::to_string(column + 1) : quote(name));
 }
 
+std::string Table::describe_rows(std::span<const Index> rows) const {
+  std::vector<std::size_t> lines;
+  for (const Index row : rows) lines.push_back(line(row));
+  return listed(layout_.column_lines.empty() ? "line" : "column", lines);
+}
+
 std::vector<std::vector<std::string>> Table::headings() const {
   std::vector<std::vector<std::string>> result;
   for (const TableRecord& record : layout_.headings) {
@@ -194,6 +220,9 @@ void Table::note(std::string_view text) const {
 }
 
 void Table::fail(Index row, Index column, std::string_view cause) const {
+  if (!layout_.column_lines.empty()) {
+    input_.fail(layout_.column_lines[column], fmt::format("column {}: {}", line(row), cause));
+  }
   input_.fail(line(row), fmt::format("{}: {}", describe(column), cause));
 }
 
@@ -204,14 +233,16 @@ NameIndex::NameIndex(std::span<const std::string> names) {
   };
   for (Index k = 0; k < std::ssize(names); ++k) {
     add(exact_, names[k], k);
-    add(folded_, lower_case(names[k]), k);
+    add(folded_, lower_case(composed(names[k])), k);
   }
 }
 
 Index NameIndex::find(std::string_view name) const {
   if (const auto found = exact_.find(std::string(name)); found != exact_.end())
     return found->second;
-  const auto found = folded_.find(lower_case(name));
+  const std::string plain = composed(name);
+  if (const auto found = exact_.find(plain); found != exact_.end()) return found->second;
+  const auto found = folded_.find(lower_case(plain));
   return found == folded_.end() ? absent : found->second;
 }
 

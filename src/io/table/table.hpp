@@ -27,6 +27,7 @@ enum class ColumnKind {
 struct Column {
   std::string name;  ///< UTF-8; empty if there is none.
   ColumnKind kind = ColumnKind::padding;
+  bool categorical = false;  ///< The file itself says so.
 };
 
 /// A delimited text table. The input and the notes must outlive it.
@@ -47,8 +48,9 @@ class Table {
   }
   /// The cell as a name, in UTF-8.
   std::string text(Index row, Index column) const { return to_name(cell(row, column)); }
-  /// Refuses anything but a finite number.
-  double number(Index row, Index column) const;
+  bool is_quoted(Index row, Index column) const;
+  /// Refuses anything but a finite number. `advice` ends the refusal of a word.
+  double number(Index row, Index column, std::string_view advice = {}) const;
 
   /// The given columns, stored by columns.
   Matrix numbers(std::span<const Index> places) const;
@@ -56,6 +58,9 @@ class Table {
   std::vector<std::string> names(std::span<const Index> places) const;
   /// "column 'name'", or "column 3".
   std::string describe(Index column) const;
+
+  /// Where these rows are in the file: "lines 4, 9".
+  std::string describe_rows(std::span<const Index> rows) const;
 
   /// The lines above the data that are as wide as it, the header among them. An empty cell takes
   /// the name to its left, since that is how merged cells are saved.
@@ -79,7 +84,8 @@ class Table {
   DecimalMark decimal_;
 };
 
-/// Finds names among a list: exactly, or else without regard to letter case.
+/// Finds names among a list: exactly, or else without regard to letter case and to how
+/// accents are spelled.
 class NameIndex {
  public:
   static constexpr Index absent = -1;

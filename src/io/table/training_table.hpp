@@ -4,7 +4,9 @@
 // number from 1. Categories become columns of 0 and 1, and columns that only identify the rows are
 // left out, each with a note.
 
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "io/file/input.hpp"
 #include "io/table/options.hpp"
@@ -12,13 +14,31 @@
 
 namespace arpdc::io {
 
-/// Fills in the features, the response, the loss, the names and the coding. With the logistic loss
-/// the response may be words, and the caller sees to it that there are two classes.
-RegressionData read_regression(const Input& input, std::string_view response, Loss loss,
-                               const TableOptions& options, Notes& notes);
+/// A column of numbers that is no feature, such as the weights.
+struct SideColumn {
+  enum class Sign { any, nonnegative, positive };
 
-/// Fills in the samples, the labels and the coding. The labels may be words.
+  std::string flag;  ///< The one that names it, for messages.
+  std::string name;  ///< Or its number from 1.
+  Sign sign = Sign::any;
+  std::vector<double> values = {};  ///< Filled in, with one for each sample.
+};
+
+/// What a table gives beside the problem.
+struct TableSides {
+  std::vector<SideColumn> columns;  ///< The caller lists those that it wants.
+  std::vector<Index> dropped_rows;  ///< The incomplete rows, from 0, which are not samples.
+};
+
+/// Fills in the features, the response, the weights, the loss, the names and the coding. With the
+/// logistic loss the response may be words, and the caller sees to it that there are two classes.
+RegressionData read_regression(const Input& input, std::string_view response, Loss loss,
+                               const TableOptions& options, Notes& notes,
+                               TableSides* sides = nullptr);
+
+/// Fills in the samples, the labels, the weights and the coding. The labels may be words. Without a
+/// response they are all 1.
 SvmData read_labelled_table(const Input& input, std::string_view response,
-                            const TableOptions& options, Notes& notes);
+                            const TableOptions& options, Notes& notes, TableSides* sides = nullptr);
 
 }  // namespace arpdc::io
