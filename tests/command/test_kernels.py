@@ -164,7 +164,6 @@ def test_stops_at_ctrl_c_with_a_model(cli, small):
         ("-s 1 -t 2 -n 0.99", "nu is infeasible"),
         ("-s 7", "c-svc"),
         ("-g 0.5", "--kernel rbf"),
-        ("-s 2 -t 2 -b 1", "no probabilities"),
     ],
 )
 def test_refuses_with_the_cause(cli, small, flags, words):

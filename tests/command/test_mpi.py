@@ -84,6 +84,8 @@ def assert_divided(result, ranks):
         ("svm three.txt --kernel rbf --probability", 3),
         ("lasso table.csv --response y --path 5 --zero-sum", 2),
         ("lasso flags.csv --response y --loss logistic --alpha 0.01", 3),
+        ("svm two.txt --standardize", 3),
+        ("svm two.txt --standardize --kernel rbf", 2),
         ("bp A.csv b.csv", 3),
         ("solve ncqp.h5", 2),
     ],

@@ -98,6 +98,17 @@ void refuse_empty_values(std::span<const char* const> words) {
   }
 }
 
+/// To svm-train, -h 0 and -h 1 are a setting. Anywhere else, -h asks for help.
+bool sets_short_h(std::span<const char* const> words) {
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    std::string_view word = words[k];
+    if (!word.starts_with("-h")) continue;
+    word = word == "-h" && k + 1 < words.size() ? words[k + 1] : word.substr(2);
+    if (word.size() == 1 && std::isdigit(static_cast<unsigned char>(word[0])) != 0) return true;
+  }
+  return false;
+}
+
 /// Offers `alike`, the flags that several families declare under the same names, as one.
 void add_flag(CLI::App& parser, const std::vector<const Flag*>& alike, Request& request) {
   const Flag& flag = *alike[0];
@@ -165,7 +176,11 @@ Command* parse_command_line(int count, const char* const* arguments, const Comma
   refuse_empty_values({arguments + 1, arguments + count});
   CLI::App parser;
   parser.allow_extras();
-  for (const auto& alike : gather(groups, &Flag::names)) add_flag(parser, alike, request);
+  const bool h_is_a_setting = sets_short_h({arguments + 1, arguments + count});
+  if (h_is_a_setting) parser.set_help_flag("--help");
+  for (const auto& alike : gather(groups, &Flag::names)) {
+    if (alike[0]->names != "-h" || h_is_a_setting) add_flag(parser, alike, request);
+  }
   try {
     parser.parse(count - 1, arguments + 1);
   } catch (const CLI::CallForHelp&) {

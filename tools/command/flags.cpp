@@ -7,6 +7,19 @@
 #include "io/file/text.hpp"
 
 namespace arpdc::command {
+namespace {
+
+auto store_names(std::vector<std::string>& names) {
+  return [&names](const std::string& text) {
+    for (const std::string_view part : split_at_commas(text)) {
+      const std::string name = io::as_utf8(io::trim(part));
+      if (name.empty()) throw InputError("a name is empty");
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
+  };
+}
+
+}  // namespace
 
 // clang-format off
 FlagGroup output_flags(Request& request, Flags files) {
@@ -46,19 +59,27 @@ void add_table_flags(Flags& flags, Request& request) {
 }
 
 void add_data_table_flags(Flags& flags, Request& request) {
-  const auto exclude = [&names = request.table.exclude](const std::string& text) {
-    for (const std::string_view part : split_at_commas(text)) {
-      const std::string name = io::as_utf8(io::trim(part));
-      if (name.empty()) throw InputError("a name is empty");
-      if (std::ranges::count(names, name) == 0) names.push_back(name);
-    }
-  };
   flags.insert(flags.end(), {
-      {"--exclude", "NAMES", "Leave out these columns, by name or number", exclude,
-       Role::repeated_text_only},
+      {"--exclude", "NAMES", "Leave out these columns, by name or number",
+       store_names(request.table.exclude), Role::repeated_text_only},
       {"--drop-incomplete", "", "Leave out the rows that have missing cells",
        store_switch(request.table.drop_incomplete), Role::text_only}});
   add_table_flags(flags, request);
+}
+
+void add_training_table_flags(Flags& flags, Request& request) {
+  flags.insert(flags.end(), {
+      {"--categorical", "NAMES", "These columns are categories, whatever they hold",
+       store_names(request.table.categorical), Role::repeated_text_only},
+      {"--weight-column", "NAME", "The column with a factor on each sample's loss",
+       store_text(request.table.weight_column), Role::text_only},
+      keep_flag(request)});
+  add_data_table_flags(flags, request);
+}
+
+Flag keep_flag(Request& request) {
+  return {"--keep", "NAMES", "Columns or rows that no guess may leave out",
+          store_names(request.table.keep), Role::repeated};
 }
 // clang-format on
 

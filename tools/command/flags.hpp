@@ -46,4 +46,9 @@ void add_table_flags(Flags& flags, Request& request);
 /// Adds those, and the flags that leave out some of its columns or rows.
 void add_data_table_flags(Flags& flags, Request& request);
 
+/// Adds those, and the flags that give the columns of a table of samples their roles.
+void add_training_table_flags(Flags& flags, Request& request);
+
+Flag keep_flag(Request& request);
+
 }  // namespace arpdc::command

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
+#include <optional>
 #include <utility>
 
 #include "arpdc/error.hpp"
@@ -10,6 +10,7 @@
 #include "flag_values.hpp"
 #include "io/coding/classes.hpp"
 #include "io/coding/new_samples.hpp"
+#include "io/coding/scales.hpp"
 #include "io/file/text.hpp"
 #include "io/hdf5/problem_file.hpp"
 #include "io/libsvm/model.hpp"
@@ -51,35 +52,66 @@ io::NewSamples stored_samples_for(const Coding& coding, const std::string& path,
         path + ": its columns or their levels are not the model's; predict from the table itself");
   }
   first_index = data.first_index;
+  io::apply_scales(io::inverse_scales(data.coding.scales), data.samples);
   return {std::move(data.samples), io::recode_labels(std::move(data.labels), data.coding, coding)};
 }
 
-void write_labels(const std::string& path, const std::vector<double>& labels,
-                  const Coding& coding) {
+/// Calls visit(sample) for each row of the data, with nothing for one that was dropped.
+template <class Visit>
+void for_each_row(const io::NewSamples& samples, const Visit& visit) {
+  const std::vector<Index>& dropped = samples.dropped_rows;
+  for (Index row = 0, sample = 0; row < std::ssize(samples.truth) + std::ssize(dropped); ++row) {
+    visit(std::ranges::binary_search(dropped, row) ? std::nullopt : std::optional(sample++));
+  }
+}
+
+void write_labels(const std::string& path, const io::NewSamples& samples,
+                  const std::vector<double>& labels, const Coding& coding) {
   if (path.empty()) return;
   io::OutputFile file(path);
   // A spreadsheet will open a CSV file, and must not run a class's name.
   const bool as_cells = !coding.classes.empty() && io::lower_case(path).ends_with(".csv");
   io::CsvWriter csv(file);
-  for (const double label : labels) {
-    const std::string name = io::class_name(coding, label);
+  for_each_row(samples, [&](std::optional<Index> sample) {
+    if (!sample) return csv.unknown().end_row();
+    const std::string name = io::class_name(coding, labels[*sample]);
     as_cells ? csv.text(name).end_row() : file.write(name + "\n");
-  }
+  });
   file.commit();
 }
 
-void write_columns(const std::string& path, const std::vector<std::string>& names,
-                   const std::vector<double>& by_rows) {
+void write_columns(const std::string& path, const io::NewSamples& samples,
+                   const std::vector<std::string>& names, const std::vector<double>& by_rows) {
   if (path.empty()) return;
   io::OutputFile file(path);
   io::CsvWriter csv(file);
   for (const std::string& name : names) csv.text(name);
-  for (std::size_t k = 0; k < by_rows.size(); ++k) {
-    if (k % names.size() == 0) csv.end_row();
-    csv.number(by_rows[k]);
-  }
   csv.end_row();
+  for_each_row(samples, [&](std::optional<Index> sample) {
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      sample ? csv.number(by_rows[*sample * names.size() + k]) : csv.unknown();
+    }
+    csv.end_row();
+  });
   file.commit();
+}
+
+/// Column 0 of the samples is the feature `first_index`, which may not be the model's first.
+Prediction apply_model(Predictor& model, Matrix samples, int first_index,
+                       const PredictionOptions& options, io::Notes& notes) {
+  if (const std::vector<double> classes = model.classes(); classes.size() == 1) {
+    if (options.scores) throw InputError("the model has one class only, and so no scores");
+    notes.emplace_back("the model has one class only, which every sample gets");
+    return {std::vector(samples.rows, classes[0]), {}, std::vector(samples.rows, 1.0)};
+  }
+  std::vector<FeatureScale> scales = model.coding().scales;
+  const int shift = model.inputs("").first_index - first_index;
+  for (FeatureScale& scale : scales) scale.feature += shift;
+  if (!scales.empty() && scales[0].feature < 0) {
+    throw InputError("the model standardises feature 0, and the samples count from 1");
+  }
+  io::apply_scales(scales, samples);
+  return model.predict(std::move(samples), first_index, options, notes);
 }
 
 std::unique_ptr<Predictor> read_predictor(const io::Input& input) {
@@ -101,7 +133,8 @@ class PredictCommand final : public Command {
 
   std::vector<FlagGroup> flags(Request& request) override {
     Flags reading{{"--response", "NAME", "A table's column of true labels [as in training]",
-                   store_text(response_)}};
+                   store_text(response_)},
+                  keep_flag(request)};
     add_data_table_flags(reading, request);
     // clang-format off
     Flags outputs{
@@ -156,29 +189,27 @@ int PredictCommand::run(const Request& request) {
       !probabilities_path_.empty() || (by_probability_ && !model->classes().empty());
   Prediction prediction;
   try {
-    prediction = model->predict(std::move(samples.features), first_index,
-                                {!scores_path_.empty(), likeliest, request.options.threads});
+    prediction = apply_model(*model, std::move(samples.features), first_index,
+                             {!scores_path_.empty(), likeliest, request.options.threads}, notes);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{} on {}: {}", request.files[0], path, error.what()));
   }
   PredictionReport assessed = assess(*model, prediction.labels, samples.truth);
   io::append(assessed.values,
              {{"read_seconds", read_seconds}, {"predict_seconds", predicting.seconds()}});
-  if (const Index foreign =
-          std::ranges::count_if(samples.truth, [](double label) { return std::isinf(label); });
-      foreign > 0) {
-    notes.push_back(
-        fmt::format("{}: {} samples have a label that the model does not know", path, foreign));
+  if (const auto note = note_on_foreign_labels(*model, samples.truth)) {
+    notes.push_back(fmt::format("{}: {}", path, *note));
   }
+  assessed.values.push_back({"notes", notes});
 
   defer_signals();
   std::vector<std::string> classes;
   for (const double label : model->classes()) {
     classes.push_back(io::class_heading(model->coding(), label));
   }
-  write_labels(labels_path_, prediction.labels, model->coding());
-  write_columns(scores_path_, model->score_names(), prediction.scores);
-  write_columns(probabilities_path_, classes, prediction.probabilities);
+  write_labels(labels_path_, samples, prediction.labels, model->coding());
+  write_columns(scores_path_, samples, model->score_names(), prediction.scores);
+  write_columns(probabilities_path_, samples, classes, prediction.probabilities);
   report(request, notes, {assessed.values, {}, {}}, assessed.summary);
   return exit_success;
 }

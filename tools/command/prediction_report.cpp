@@ -7,6 +7,7 @@
 
 #include "console.hpp"
 #include "io/coding/classes.hpp"
+#include "io/file/text.hpp"
 
 namespace arpdc::command {
 namespace {
@@ -63,6 +64,26 @@ PredictionReport assess(const Predictor& model, const std::vector<double>& predi
                                        : assess_classes(model, predicted, truth, known);
   io::append(report.values, {{"samples", std::ssize(predicted)}, {"labelled", known}});
   return report;
+}
+
+std::optional<std::string> note_on_foreign_labels(const Predictor& model,
+                                                  const std::vector<double>& truth) {
+  std::vector<double> classes = model.classes();
+  std::ranges::sort(classes);
+  const Index foreign = std::ranges::count_if(truth, [&](double label) {
+    return std::isinf(label) ||
+           (!classes.empty() && !std::isnan(label) && !std::ranges::binary_search(classes, label));
+  });
+  if (foreign == 0) return std::nullopt;
+  std::vector<std::string> names;
+  names.reserve(classes.size());
+  for (const double label : classes) names.push_back(io::class_name(model.coding(), label));
+  return fmt::format(
+      "{} samples have a label that the model does not know{}", foreign,
+      classes.empty()
+          ? ""
+          : "; " + (model.finds_outliers() ? "it gives 1 to a sample inside and -1 to an outlier"
+                                           : "its labels are " + io::quote_some(names)));
 }
 
 }  // namespace arpdc::command

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,5 +17,9 @@ struct PredictionReport {
 /// Compares the predictions with those true values that are known, which are the ones not NaN.
 PredictionReport assess(const Predictor& model, const std::vector<double>& predicted,
                         const std::vector<double>& truth);
+
+/// A note if some true labels are none of the model's classes, and so can never be predicted.
+std::optional<std::string> note_on_foreign_labels(const Predictor& model,
+                                                  const std::vector<double>& truth);
 
 }  // namespace arpdc::command

@@ -16,13 +16,16 @@ class Predictor {
 
   /// The labels that it gives, in the order of the probabilities. Empty for a regression.
   virtual std::vector<double> classes() const = 0;
+  /// Whether those are 1 and -1 of a one-class machine, whatever labels it was trained on.
+  virtual bool finds_outliers() const { return false; }
   virtual const Coding& coding() const = 0;
   /// What each of a sample's scores is for.
   virtual std::vector<std::string> score_names() const = 0;
   /// What to read from this text.
   virtual io::ModelInputs inputs(std::string_view text) const = 0;
   /// Called once. Column 0 of the samples is the feature `first_index`.
-  virtual Prediction predict(Matrix samples, int first_index, const PredictionOptions& options) = 0;
+  virtual Prediction predict(Matrix samples, int first_index, const PredictionOptions& options,
+                             io::Notes& notes) = 0;
 };
 
 /// Reads LIBLINEAR's format.

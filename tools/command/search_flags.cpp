@@ -29,11 +29,12 @@ void SearchFlags::check(const Request& request) const {
   if (!wanted() && request.has_flag("--cv-rule")) throw InputError("--cv-rule needs --cv K");
 }
 
-void SearchFlags::load(const Request& request, Index samples, io::Notes& notes) {
+void SearchFlags::load(const Request& request, SampleRows rows, io::Notes& notes) {
+  const Index samples = rows.count;
   seed_ = static_cast<double>(request.options.seed);
   plan_.fold_count = count_.value_or(0);
   if (folds_path_.empty()) return;
-  fold_numbers_ = SideFiles(request, notes).by_sample(folds_path_, samples);
+  fold_numbers_ = SideFiles(request, notes).by_sample(folds_path_, rows);
   const auto fail = [&](const std::string& cause) { throw InputError(folds_path_ + ": " + cause); };
   for (Index row = 0; row < samples; ++row) {
     if (fold_numbers_[row] == std::floor(fold_numbers_[row])) continue;

@@ -8,6 +8,7 @@
 #include "flags.hpp"
 #include "io/file/input.hpp"
 #include "io/hdf5/record.hpp"
+#include "side_files.hpp"
 
 namespace arpdc::command {
 
@@ -19,7 +20,7 @@ class SearchFlags {
   /// Throws InputError for flags that do not go together.
   void check(const Request& request) const;
   /// Reads the file of folds, if there is one.
-  void load(const Request& request, Index samples, io::Notes& notes);
+  void load(const Request& request, SampleRows rows, io::Notes& notes);
 
   /// All but the values to try.
   const CrossValidation& plan() const { return plan_; }

@@ -57,24 +57,36 @@ void SideFiles::read_values(const std::string& path, NamedVariables variables, d
   values = io::vector_for(input, std::move(given), all_names(variables), fallback, notes_);
 }
 
-std::vector<double> SideFiles::by_sample(const std::string& path, Index samples) const {
+std::vector<double> SideFiles::by_sample(const std::string& path, SampleRows samples) const {
   const io::Input input = open_text(request_, path);
   std::vector<double> values = io::read_vector(input, request_.table, notes_);
-  if (std::ssize(values) == samples) return values;
-  input.fail(fmt::format("has {} numbers, but there are {} samples{}", values.size(), samples,
-                         request_.table.drop_incomplete ? " after --drop-incomplete" : ""));
+  if (std::ssize(values) == samples.count) return values;
+  const Index rows = samples.count + std::ssize(samples.dropped);
+  if (std::ssize(values) != rows) {
+    input.fail(fmt::format("has {} numbers, but there are {} samples{}", values.size(),
+                           samples.count,
+                           rows > samples.count ? fmt::format(" in {} rows", rows) : ""));
+  }
+  std::vector<double> kept;
+  for (Index row = 0; row < rows; ++row) {
+    if (!std::ranges::binary_search(samples.dropped, row)) kept.push_back(values[row]);
+  }
+  return kept;
 }
 
-void SideFiles::read_sample_weights(const std::string& path, Index samples,
+void SideFiles::read_sample_weights(const std::string& path, SampleRows samples,
                                     std::vector<double>& weights) const {
   if (path.empty()) return;
+  if (!request_.table.weight_column.empty())
+    throw InputError("give --sample-weights or --weight-column, not both");
   weights = by_sample(path, samples);
   const auto negative = std::ranges::find_if(weights, [](double weight) { return weight < 0; });
   if (negative != weights.end()) {
     throw InputError(fmt::format("{}: the weight of sample {} is {}, but must be at least 0", path,
                                  negative - weights.begin() + 1, *negative));
   }
-  if (std::ranges::count(weights, 0) == samples) throw InputError(path + ": every weight is zero");
+  if (std::ranges::count(weights, 0) == samples.count)
+    throw InputError(path + ": every weight is zero");
 }
 
 void SideFiles::read_constraints(const std::vector<std::string>& paths, NamedVariables variables,

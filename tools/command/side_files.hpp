@@ -17,6 +17,12 @@ struct NamedVariables {
   Index count;
 };
 
+/// A problem's samples, and the rows of its table that did not become one.
+struct SampleRows {
+  Index count;
+  std::span<const Index> dropped;
+};
+
 /// Reads the files that go beside a problem's main one, for any family. Where no path was given,
 /// the targets stay as they are.
 class SideFiles {
@@ -30,9 +36,10 @@ class SideFiles {
   /// A value for each variable. Names must be the variables', and those left out get `fallback`.
   void read_values(const std::string& path, NamedVariables variables, double fallback,
                    std::vector<double>& values) const;
-  /// A number for each sample, in the order of the rows.
-  std::vector<double> by_sample(const std::string& path, Index samples) const;
-  void read_sample_weights(const std::string& path, Index samples,
+  /// A number for each sample, in the order of the rows. The file may have one for dropped rows
+  /// too.
+  std::vector<double> by_sample(const std::string& path, SampleRows samples) const;
+  void read_sample_weights(const std::string& path, SampleRows samples,
                            std::vector<double>& weights) const;
   /// `paths` are those of a matrix and of its right-hand side. Rows with names are matched by them.
   void read_constraints(const std::vector<std::string>& paths, NamedVariables variables,

@@ -3,11 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
+#include "families/lasso/counts.hpp"
 #include "family.hpp"
 #include "flag_values.hpp"
 #include "io/file/encoding.hpp"
 #include "io/file/text.hpp"
+#include "load.hpp"
+#include "moments.hpp"
 #include "problems/regression/features.hpp"
 
 namespace arpdc::command {
@@ -26,16 +31,51 @@ std::vector<std::string> source_columns(const RegressionData& data) {
   return names;
 }
 
+/// Whether each feature came from the column with this name or number.
+std::vector<bool> features_called(std::span<const std::string> columns, std::string_view given) {
+  const std::string name = io::as_utf8(io::trim(given));
+  const bool exact = std::ranges::count(columns, name) > 0;
+  std::vector<bool> found;
+  for (const std::string& column : columns) {
+    found.push_back(exact ? column == name
+                          : io::same_word(io::composed(column), io::composed(name)) ||
+                                column == "column " + name);
+  }
+  return found;
+}
+
+/// A column that never varies can take any coefficient for free, and so would cancel the zero sum.
+/// Outside it, the intercept leaves it nothing to explain.
+void exempt_constant_columns(const Request& request, RegressionData& data, io::Notes& notes) {
+  const ColumnMoments moments = column_moments(data.features, data.sample_weights, request);
+  const std::vector<std::string> columns = source_columns(data);
+  std::vector<double> covariates = data.covariates;
+  covariates.resize(columns.size());
+  std::vector<bool> kept(columns.size());
+  for (const std::string& name : request.table.keep) {
+    const std::vector<bool> found = features_called(columns, name);
+    std::transform(kept.begin(), kept.end(), found.begin(), kept.begin(), std::logical_or{});
+  }
+  std::vector<std::string> names;
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    const bool idle = moments.spreads[j] == 0 && (data.intercept || moments.means[j] == 0);
+    if (!idle || covariates[j] != 0 || kept[j]) continue;
+    covariates[j] = 1;
+    names.push_back(columns[j]);
+  }
+  if (names.empty() || std::ranges::count(covariates, 0) == 0) return;
+  data.covariates = std::move(covariates);
+  notes.push_back(
+      fmt::format("{}: the zero sum leaves out {} ({}), since a column that never varies would "
+                  "cancel it; --keep overrules that",
+                  source_name(request),
+                  names.size() == 1 ? "one column" : fmt::format("{} columns", names.size()),
+                  io::quote_some(names)));
+}
+
 void note_on_counts(const RegressionData& data, io::Notes& notes) {
-  double largest = 0;
-  for_each_entry(data.features.view(), [&](Index /*row*/, Index j, double count) {
-    if (data.covariates.empty() || data.covariates[j] == 0) largest = std::max(largest, count);
-  });
-  if (largest <= data.pseudocount) {
-    notes.push_back(
-        fmt::format("no count exceeds the pseudocount of {}, which therefore drowns them; for "
-                    "proportions, give a --pseudocount below the least of them",
-                    data.pseudocount));
+  if (auto note = note_on_pseudocount(data.features.view(), data.pseudocount, data.covariates)) {
+    notes.push_back(std::move(*note));
   }
   if (data.zero_sum || !data.equality_rhs.empty()) return;
   notes.emplace_back(
@@ -58,18 +98,11 @@ void ColumnFlags::add_to(Flags& flags) {
 void ColumnFlags::mark_covariates(const std::string& source, RegressionData& data) const {
   const std::vector<std::string> columns = source_columns(data);
   const auto mark = [&](std::string_view given) {
-    const std::string name = io::as_utf8(io::trim(given));
-    const bool exact = std::ranges::count(columns, name) > 0;
-    bool found = false;
+    const std::vector<bool> found = features_called(columns, given);
     for (std::size_t j = 0; j < columns.size(); ++j) {
-      if (exact ? columns[j] != name
-                : !io::same_word(columns[j], name) && columns[j] != "column " + name) {
-        continue;
-      }
-      data.covariates[j] = 1;
-      found = true;
+      if (found[j]) data.covariates[j] = 1;
     }
-    return found;
+    return std::ranges::count(found, true) > 0;
   };
   data.covariates.resize(columns.size());
   for (const std::string& list : covariates_) {
@@ -82,7 +115,8 @@ void ColumnFlags::mark_covariates(const std::string& source, RegressionData& dat
   }
 }
 
-void ColumnFlags::apply(const std::string& source, RegressionData& data, io::Notes& notes) const {
+void ColumnFlags::apply(const Request& request, RegressionData& data, io::Notes& notes) const {
+  const std::string source = source_name(request);
   data.standardize |= standardize_;
   data.log_counts |= log_counts_;
   data.pseudocount = pseudocount_.value_or(data.pseudocount);
@@ -104,6 +138,7 @@ void ColumnFlags::apply(const std::string& source, RegressionData& data, io::Not
       throw InputError(source + ": --covariates leaves no column for the zero sum or the log");
     }
   }
+  if (data.zero_sum) exempt_constant_columns(request, data, notes);
   if (!data.log_counts) return;
   try {
     check_counts(data.features.view(), data.pseudocount, data.covariates, source_columns(data),

@@ -14,8 +14,8 @@ namespace arpdc::command {
 class ColumnFlags {
  public:
   void add_to(Flags& flags);
-  /// Comes after the zero sum has been set.
-  void apply(const std::string& source, RegressionData& data, io::Notes& notes) const;
+  /// Comes after the zero sum, the intercept and the weights have been set.
+  void apply(const Request& request, RegressionData& data, io::Notes& notes) const;
   const std::vector<std::string>& covariates() const { return covariates_; }
 
  private:

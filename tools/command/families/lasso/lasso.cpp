@@ -63,7 +63,7 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     // clang-format on
     column_flags_.add_to(flags.problem);
     search_flags_.add_to(flags.solving);
-    add_data_table_flags(flags.reading, request);
+    add_training_table_flags(flags.reading, request);
     return flags;
   }
 
@@ -95,8 +95,8 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     }
     if (!positive_.empty() && !classifies(loss_.value_or(Loss::squared)))
       throw InputError("--positive needs --loss logistic");
-    RegressionData read =
-        io::read_regression(input, response_, loss_.value_or(Loss::squared), request.table, notes);
+    RegressionData read = io::read_regression(input, response_, loss_.value_or(Loss::squared),
+                                              request.table, notes, &sides_);
     if (classifies(read.loss)) choose_classes(input, read, notes);
     return read;
   }
@@ -206,11 +206,11 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     held.intercept &= !no_intercept_;
     held.zero_sum |= zero_sum_;
     held.l1_ratio = l1_ratio_.value_or(held.l1_ratio);
-    column_flags_.apply(source_name(request), held, notes);
-    search_flags_.load(request, held.features.whole_rows(), notes);
+    const SampleRows rows{held.features.whole_rows(), sides_.dropped_rows};
     const SideFiles files(request, notes);
-    files.read_sample_weights(sample_weights_path_, held.features.whole_rows(),
-                              held.sample_weights);
+    files.read_sample_weights(sample_weights_path_, rows, held.sample_weights);
+    column_flags_.apply(request, held, notes);
+    search_flags_.load(request, rows, notes);
     const NamedVariables variables{variable_names(), held.features.columns};
     files.read_weights(weights_path_, variables, held.penalty_weights);
     files.read_constraints(equalities_, variables, held.equalities, held.equality_rhs);
@@ -233,6 +233,7 @@ class LassoFamily final : public FamilyOf<RegressionData> {
   std::optional<double> l1_ratio_;
   std::string sample_weights_path_;
   std::string model_path_;
+  io::TableSides sides_;
   ColumnFlags column_flags_;
   SearchFlags search_flags_;
   RegressionModel model_;

@@ -1,3 +1,4 @@
+#include "families/lasso/counts.hpp"
 #include "io/coding/classes.hpp"
 #include "io/regression/model.hpp"
 #include "predictor.hpp"
@@ -22,8 +23,8 @@ class RegressionPredictor final : public Predictor {
     return {coding(), std::ssize(stored_.model.coefficients)};
   }
 
-  Prediction predict(Matrix samples, int /*first_index*/,
-                     const PredictionOptions& options) override {
+  Prediction predict(Matrix samples, int /*first_index*/, const PredictionOptions& options,
+                     io::Notes& notes) override {
     const RegressionModel& model = stored_.model;
     const Index features = std::ssize(model.coefficients);
     // LIBSVM's format leaves out the last columns where they are zero.
@@ -32,6 +33,9 @@ class RegressionPredictor final : public Predictor {
     }
     if (model.pseudocount && samples.columns == features) {
       check_counts(samples.view(), *model.pseudocount, model.covariates, coding().feature_names());
+      if (auto note = note_on_pseudocount(samples.view(), *model.pseudocount, model.covariates)) {
+        notes.push_back(std::move(*note));
+      }
     }
     return arpdc::predict(model, samples.view(), options);
   }

@@ -7,6 +7,7 @@
 #include "families/svm/labels.hpp"
 #include "families/svm/trainer.hpp"
 #include "io/coding/classes.hpp"
+#include "io/libsvm/density_marks.hpp"
 #include "io/libsvm/model.hpp"
 #include "io/libsvm/precomputed.hpp"
 
@@ -37,6 +38,7 @@ class KernelTrainer final : public Trainer {
                            std::optional<Search>& search) override {
     KernelMachine machine = data_.machine();
     machine.cache_mb = cache_mb_;
+    machine.probability &= !wants_density_marks();
     io::PrecomputedKernel unpacked;
     const bool numbered = data_.kernel == KernelType::precomputed && io::has_serial_numbers(data_);
     if (numbered) {
@@ -46,6 +48,8 @@ class KernelTrainer final : public Trainer {
     KernelResult trained = fit_machine(machine, options, plan, search);
     stored_ = {std::move(trained.model), numbered ? 1 : data_.first_index, data_.coding};
     if (!is_classifier(data_.type)) stored_.coding.classes.clear();
+    if (wants_density_marks() && trained.runs[0].status == Status::optimal)
+      fit_marks(machine, options);
     KernelModel& model = stored_.model;
     for (Index& row : model.support) {
       rows_.push_back(static_cast<double>(row));
@@ -71,7 +75,13 @@ class KernelTrainer final : public Trainer {
   }
 
   io::Notes write_model(io::OutputFile& file, int /*threads*/) const override {
-    return io::write_libsvm_model(file, stored_);
+    io::Notes notes = io::write_libsvm_model(file, stored_);
+    if (wants_density_marks() && stored_.density_marks.empty()) {
+      notes.emplace_back(
+          "the model has no probabilities, which need an optimum with 5 samples inside and 5 "
+          "outside");
+    }
+    return notes;
   }
 
   /// A support vector is named by its sample's number, from 1.
@@ -110,6 +120,20 @@ class KernelTrainer final : public Trainer {
   }
 
  private:
+  bool wants_density_marks() const {
+    return data_.probability && data_.type == MachineType::one_class;
+  }
+
+  void fit_marks(const KernelMachine& machine, const Options& options) {
+    const Prediction own = predict(stored_.model, machine.samples, {true, false, options.threads});
+    std::vector<double> scores;
+    for (std::size_t k = 0; k < own.scores.size(); ++k) {
+      if (machine.sample_weights.empty() || machine.sample_weights[k] > 0)
+        scores.push_back(own.scores[k]);
+    }
+    stored_.density_marks = io::fit_density_marks(std::move(scores));
+  }
+
   /// With two classes the command's score is always the larger label's, whichever LIBSVM lists
   /// first.
   double sign() const {

@@ -37,6 +37,7 @@ class LinearTrainer final : public Trainer {
                            std::optional<Search>& search) override {
     SvmResult trained = fit_machine(data_.problem(), options, plan, search);
     model_ = std::move(trained.model);
+    undo_scales();
     std::vector<Stage> stages;
     for (std::size_t k = 0; k < trained.runs.size(); ++k) {
       io::Record details;
@@ -50,7 +51,9 @@ class LinearTrainer final : public Trainer {
   }
 
   io::Notes write_model(io::OutputFile& file, int threads) const override {
-    return io::write_liblinear_model(file, model_, data_.first_index, threads, data_.coding);
+    Coding coding = data_.coding;
+    coding.scales.clear();
+    return io::write_liblinear_model(file, model_, data_.first_index, threads, coding);
   }
 
   void write_csv(io::CsvWriter& csv) const override {
@@ -84,6 +87,17 @@ class LinearTrainer final : public Trainer {
   }
 
  private:
+  /// Weights on the features' own scale suit any program that reads the model.
+  void undo_scales() {
+    for (std::size_t k = 0; k < model_.weights.size(); ++k) {
+      for (const auto& [feature, centre, spread] : data_.coding.scales) {
+        double& weight = model_.weights[k][feature];
+        weight /= spread;
+        model_.biases[k] -= weight * centre;
+      }
+    }
+  }
+
   const SvmData& data_;
   std::vector<std::string> feature_names_;  ///< Empty unless the samples came from a table.
   SvmModel model_;

@@ -45,7 +45,9 @@ Flags MachineFlags::problem_flags() {
     {"--probability", "", "Also fit probabilities, on five folds",
      [this](const std::string& /*text*/) { probability = true; }},
     {"-b", "0|1", "The same, as LIBSVM says it",
-     store_choice(probability, {{"0", false}, {"1", true}})}};
+     store_choice(probability, {{"0", false}, {"1", true}})},
+    {"-h", "0|1", "LIBSVM's shrinking; has no effect",
+     store_choice(shrinking, {{"0", false}, {"1", true}})}};
 }
 
 Flag MachineFlags::cache_flag() {
@@ -64,6 +66,10 @@ void MachineFlags::apply(const Request& request, SvmData& data, io::Notes& notes
   data.probability = probability.value_or(data.probability);
   // LIBSVM reads 0 as its default.
   if (!gammas.empty()) data.gamma = gammas[0] > 0 ? std::optional(gammas[0]) : std::nullopt;
+  // LIBSVM divides by the largest index, which is one less than the features if they count from 0.
+  if (!data.gamma && uses_gamma(data.kernel) && data.first_index == 0 && data.samples.columns > 1) {
+    data.gamma = 1 / static_cast<double>(data.samples.columns - 1);
+  }
 
   // svm-train's default is rbf, so its users would otherwise get another model unawares.
   if (!gammas.empty() && !kernel && data.kernel == KernelType::linear) {
@@ -74,6 +80,7 @@ void MachineFlags::apply(const Request& request, SvmData& data, io::Notes& notes
     if (used || !request.has_flag(flag)) return;
     notes.push_back(fmt::format("{} ({}) has no effect with {}", flag, meaning, name(choice)));
   };
+  if (shrinking) notes.emplace_back("-h (shrinking) has no effect");
   const bool poly = data.kernel == KernelType::poly;
   const bool with_epsilon = data.type == MachineType::epsilon_svr;
   note_unless(uses_gamma(data.kernel), "-g", "--gamma", data.kernel);

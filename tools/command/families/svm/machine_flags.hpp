@@ -20,6 +20,7 @@ struct MachineFlags {
   std::optional<double> nu;
   std::optional<double> epsilon;
   std::optional<bool> probability;
+  std::optional<bool> shrinking;
   std::optional<double> cache_mb;
 
   Flags problem_flags();

@@ -6,6 +6,7 @@
 #include "io/coding/classes.hpp"
 #include "io/detect.hpp"
 #include "io/liblinear/model.hpp"
+#include "io/libsvm/density_marks.hpp"
 #include "io/libsvm/model.hpp"
 #include "predictor.hpp"
 
@@ -30,7 +31,8 @@ class LinearPredictor final : public Predictor {
     return {coding(), std::ssize(stored_.model.weights[0]), stored_.first_index};
   }
 
-  Prediction predict(Matrix samples, int first_index, const PredictionOptions& options) override {
+  Prediction predict(Matrix samples, int first_index, const PredictionOptions& options,
+                     io::Notes& /*notes*/) override {
     if (options.probabilities) {
       throw InputError("the model has no probabilities; train it with --probability");
     }
@@ -70,8 +72,9 @@ class KernelPredictor final : public Predictor {
   explicit KernelPredictor(const io::Input& input) : stored_(io::read_libsvm_model(input)) {}
 
   std::vector<double> classes() const override {
-    return model().type == MachineType::one_class ? std::vector{1.0, -1.0} : model().classes;
+    return finds_outliers() ? std::vector{1.0, -1.0} : model().classes;
   }
+  bool finds_outliers() const override { return model().type == MachineType::one_class; }
   const Coding& coding() const override { return stored_.coding; }
 
   std::vector<std::string> score_names() const override {
@@ -95,8 +98,10 @@ class KernelPredictor final : public Predictor {
     return {coding(), std::max(known, widest), precomputed() ? 0 : stored_.first_index};
   }
 
-  Prediction predict(Matrix samples, int first_index, const PredictionOptions& options) override {
-    if (options.probabilities && is_classifier(model().type) && model().platt_slopes.empty()) {
+  Prediction predict(Matrix samples, int first_index, const PredictionOptions& options,
+                     io::Notes& /*notes*/) override {
+    const bool calibrated = !model().platt_slopes.empty() || !stored_.density_marks.empty();
+    if (options.probabilities && !is_regressor(model().type) && !calibrated) {
       throw InputError("the model has no probabilities; train it with --probability");
     }
     if (samples.is_sparse() && samples.order == Order::by_rows && samples.columns >= widest) {
@@ -117,6 +122,8 @@ class KernelPredictor final : public Predictor {
       vectors = with_empty_first_column(model().support_vectors);
       stored_.model.support_vectors = vectors.view();
     }
+    if (options.probabilities && finds_outliers())
+      return with_chances(samples.view(), options.threads);
     Prediction prediction = arpdc::predict(model(), samples.view(), options);
     if (model().classes.size() == 2 && model().classes[0] < model().classes[1]) {
       for (double& score : prediction.scores) score = 0 - score;
@@ -126,6 +133,15 @@ class KernelPredictor final : public Predictor {
 
  private:
   static constexpr Index widest = Index{1} << 26;
+
+  Prediction with_chances(MatrixView samples, std::optional<int> threads) const {
+    Prediction prediction = arpdc::predict(model(), samples, {true, false, threads});
+    for (const double score : prediction.scores) {
+      const double inside = io::chance_inside(stored_.density_marks, score);
+      prediction.probabilities.insert(prediction.probabilities.end(), {inside, 1 - inside});
+    }
+    return prediction;
+  }
 
   const KernelModel& model() const { return stored_.model; }
   bool precomputed() const { return model().kernel.type == KernelType::precomputed; }

@@ -1,14 +1,17 @@
 #include <fmt/format.h>
 
+#include <filesystem>
 #include <set>
 
 #include "arpdc/error.hpp"
 #include "families/svm/labels.hpp"
 #include "families/svm/machine_flags.hpp"
+#include "families/svm/standardize.hpp"
 #include "families/svm/trainer.hpp"
 #include "family.hpp"
 #include "flag_values.hpp"
 #include "io/coding/classes.hpp"
+#include "io/coding/new_samples.hpp"
 #include "io/file/text.hpp"
 #include "io/libsvm/shares.hpp"
 #include "io/table/training_table.hpp"
@@ -63,7 +66,9 @@ class SvmFamily final : public FamilyOf<SvmData> {
         {"--class-weight", "LABEL=W", "Multiply C by W for one class; may be repeated",
          [this](const std::string& text) { parse_class_weights(text, class_weights_); },
          Role::repeated},
-        sample_weights_flag(sample_weights_path_)},
+        sample_weights_flag(sample_weights_path_),
+        {"--standardize", "", "Give each feature mean 0 and variance 1, in predict too",
+         store_switch(standardize_)}},
       .reading = {
         {"--first-index", "0|1", "The index of the first feature",
          store_choice(first_index_, {{"0", 0}, {"1", 1}}), Role::text_only}},
@@ -74,7 +79,7 @@ class SvmFamily final : public FamilyOf<SvmData> {
     // clang-format on
     for (Flag& flag : machine_.problem_flags()) flags.problem.push_back(std::move(flag));
     search_flags_.add_to(flags.solving);
-    add_data_table_flags(flags.reading, request);
+    add_training_table_flags(flags.reading, request);
     return flags;
   }
 
@@ -86,14 +91,16 @@ class SvmFamily final : public FamilyOf<SvmData> {
                                                 : "a problem stores one value"));
   }
 
+  bool is_implied_by(const Request& /*request*/) const override { return is_one_class(); }
+
   std::optional<io::Format> text_format() const override { return io::Format::libsvm; }
 
   ProblemData read_text(io::Input&& input, const Request& request, io::Notes& notes) override {
-    check_text_flags(request);
+    const bool table = is_table(input);
+    check_text_flags(request, table);
     SvmData read =
-        response_.empty()
-            ? io::read_libsvm(std::move(input), {request.file_threads(), first_index_, {}})
-            : io::read_labelled_table(input, response_, request.table, notes);
+        !table ? io::read_libsvm(std::move(input), {request.file_threads(), first_index_, {}})
+               : io::read_labelled_table(input, response_, request.table, notes, &sides_);
     choose_classes(read, request, notes);
     return read;
   }
@@ -101,7 +108,13 @@ class SvmFamily final : public FamilyOf<SvmData> {
   std::optional<ProblemData> read_share(const Request& request, Ranks& ranks,
                                         io::Notes& notes) override {
     if (!response_.empty()) return std::nullopt;
-    check_text_flags(request);
+    if (is_one_class() && request.files.size() == 1) {
+      const std::string& path = request.files[0];
+      std::error_code ignored;
+      const bool rereadable = std::filesystem::is_regular_file(path, ignored);
+      if (!rereadable || is_table(open_text(request, path))) return std::nullopt;
+    }
+    check_text_flags(request, false);
     SvmData read = io::read_libsvm_share(request.files, {request.file_threads(), request.encoding},
                                          first_index_, ranks, notes);
     choose_classes(read, request, notes);
@@ -116,6 +129,8 @@ class SvmFamily final : public FamilyOf<SvmData> {
     Sharing sharing{.has_fixed_stages = !calibrated};
     if (kernel == KernelType::precomputed) {
       sharing.obstacle = "a precomputed kernel cannot be divided";
+    } else if (calibrated && type == MachineType::one_class) {
+      sharing.obstacle = "one class is divided only without probabilities";
     } else if (kernel != KernelType::linear) {
       sharing.drawback = kernel_drawback(svm, type);
     } else if (calibrated || type != MachineType::c_svc) {
@@ -145,6 +160,7 @@ class SvmFamily final : public FamilyOf<SvmData> {
     if (!pairs.empty()) record.push_back({"class_weight", pairs});
     if (!response_.empty()) record.push_back({"response", response_});
     if (!data().coding.classes.empty()) record.push_back({"class_names", data().coding.classes});
+    if (!data().coding.scales.empty()) record.push_back({"standardize", true});
     if (machine_.cache_mb) record.push_back({"cache_mb", *machine_.cache_mb});
     if (!sample_weights_path_.empty()) record.push_back({"sample_weights", sample_weights_path_});
     io::append(record, search_flags_.describe());
@@ -182,12 +198,20 @@ class SvmFamily final : public FamilyOf<SvmData> {
   }
 
  private:
-  void check_text_flags(const Request& request) const {
-    for (const char* flag : {"--exclude", "--drop-incomplete"}) {
-      if (!response_.empty() || !request.has_flag(flag)) continue;
+  bool is_one_class() const { return machine_.type == MachineType::one_class; }
+
+  /// One class needs no response, so there the text decides.
+  bool is_table(const io::Input& input) const {
+    return !response_.empty() || (is_one_class() && io::is_plainly_a_table(input.text()));
+  }
+
+  void check_text_flags(const Request& request, bool table) const {
+    for (const char* flag :
+         {"--exclude", "--drop-incomplete", "--categorical", "--weight-column", "--keep"}) {
+      if (table || !request.has_flag(flag)) continue;
       throw InputError(fmt::format("{} is for tables, which need --response NAME", flag));
     }
-    if (!response_.empty() && first_index_) throw InputError("--first-index is not for tables");
+    if (table && first_index_) throw InputError("--first-index is not for tables");
   }
 
   void choose_classes(SvmData& read, const Request& request, io::Notes& notes) const {
@@ -205,10 +229,11 @@ class SvmFamily final : public FamilyOf<SvmData> {
     machine_.apply(request, data(), notes);
     check_labels(data(), source);
     if (!costs_.empty()) data().cost = costs_[0];
-    const Index samples = data().samples.whole_rows();
+    const SampleRows samples{data().samples.whole_rows(), sides_.dropped_rows};
     SideFiles(request, notes)
         .read_sample_weights(sample_weights_path_, samples, data().sample_weights);
     search_flags_.load(request, samples, notes);
+    if (standardize_) standardize(data(), request);
     apply_class_weights(class_weights_, source, data());
     try {
       trainer_ = data().is_plain_linear() ? linear_trainer(data())
@@ -222,6 +247,8 @@ class SvmFamily final : public FamilyOf<SvmData> {
   std::string positive_;
   std::vector<double> costs_;
   std::string sample_weights_path_;
+  bool standardize_ = false;
+  io::TableSides sides_;
   SearchFlags search_flags_;
   ClassWeights class_weights_;
   std::optional<int> first_index_;
