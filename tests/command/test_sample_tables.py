@@ -267,6 +267,19 @@ def test_one_class_needs_no_response(cli, data):
     assert noted(result, f"{sum(a <= 8)} samples have a label", "-1 to an outlier")
 
 
+@pytest.mark.parametrize("loss", ["squared", "logistic"])
+def test_a_large_offset_beside_a_sparse_category_changes_nothing(cli, data, loss):
+    a, b, _, y = data
+    response = y if loss == "squared" else (y > -4).astype(int)
+    found = []
+    for offset in 0, 1.7e9:
+        write("a,b,shop,y", a + offset, b, [f"s{k % 12}" for k in range(ROWS)], response)
+        objective = cli.json(f"{FIT} --loss {loss} --model m")["objective"]
+        cli.run("predict m t.csv --scores s.csv")
+        found.append([objective, *np.loadtxt("s.csv", skiprows=1)])
+    assert found[1] == approx(found[0], abs=1e-3)
+
+
 def test_thousands_of_levels_stay_sparse(cli, memory_cap):
     rng = np.random.default_rng(5)
     shop = np.arange(24000) % 8000  # a dense copy would take 1.5 GB

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <utility>
 
@@ -147,6 +148,19 @@ void ColumnFlags::apply(const Request& request, RegressionData& data, io::Notes&
     throw InputError(fmt::format("{}: {}", source, error.what()));
   }
   note_on_counts(data, notes);
+}
+
+std::vector<FeatureScale> centring_shifts(const RegressionData& data, const Request& request) {
+  std::vector<FeatureScale> shifts;
+  if (!data.intercept || !data.features.is_sparse() || data.coding.columns.empty()) return shifts;
+  const ColumnMoments moments = column_moments(data.features, {}, request);
+  for (Index j = 0; j < data.features.columns; ++j) {
+    const bool logged = data.log_counts && (data.covariates.empty() || data.covariates[j] == 0);
+    // Such a column is over half full already.
+    if (!logged && std::abs(moments.means[j]) > moments.spreads[j])
+      shifts.push_back({j, moments.means[j], 1});
+  }
+  return shifts;
 }
 
 }  // namespace arpdc::command

@@ -7,6 +7,7 @@
 #include "family.hpp"
 #include "flag_values.hpp"
 #include "io/coding/classes.hpp"
+#include "io/coding/scales.hpp"
 #include "io/file/text.hpp"
 #include "io/regression/model.hpp"
 #include "io/table/training_table.hpp"
@@ -135,8 +136,14 @@ class LassoFamily final : public FamilyOf<RegressionData> {
   }
 
   std::vector<Stage> solve(const Options& options) override {
+    io::apply_scales(shifts_, data().features);
     Regression problem = data().problem();
     std::vector<RegressionResult> fits = fit_all(problem, options);
+    for (RegressionResult& fit : fits) {
+      if (fit.run.x.empty()) continue;
+      for (const FeatureScale& shift : shifts_)
+        fit.intercept -= shift.centre * fit.run.x[shift.feature];
+    }
     // The model's classes come from all the responses, and not from one rank's.
     problem.response = data().response;
     problem.sample_weights = data().sample_weights;
@@ -210,6 +217,7 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     const SideFiles files(request, notes);
     files.read_sample_weights(sample_weights_path_, rows, held.sample_weights);
     column_flags_.apply(request, held, notes);
+    if (request.solves) shifts_ = centring_shifts(held, request);
     search_flags_.load(request, rows, notes);
     const NamedVariables variables{variable_names(), held.features.columns};
     files.read_weights(weights_path_, variables, held.penalty_weights);
@@ -234,6 +242,7 @@ class LassoFamily final : public FamilyOf<RegressionData> {
   std::string sample_weights_path_;
   std::string model_path_;
   io::TableSides sides_;
+  std::vector<FeatureScale> shifts_;
   ColumnFlags column_flags_;
   SearchFlags search_flags_;
   RegressionModel model_;
