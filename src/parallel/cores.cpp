@@ -1,11 +1,20 @@
 #include "parallel/cores.hpp"
 
 #include <omp.h>
+#include <sched.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <fstream>
+#include <functional>
+#include <numeric>
 #include <string>
+#include <string_view>
+#include <thread>
+
+#include "parallel/ranks.hpp"
 
 namespace arpdc {
 namespace {
@@ -25,6 +34,41 @@ std::optional<int> quota_of(const fs::path& group) {
   }
   if (quota <= 0 || period <= 0) return std::nullopt;
   return std::max(1, static_cast<int>(quota / period));
+}
+
+/// The CPUs that a process may run on. Process 0 is this one.
+std::vector<int> affinity_of([[maybe_unused]] pid_t process) {
+  std::vector<int> cpus;
+#ifdef __linux__
+  if (cpu_set_t mask; sched_getaffinity(process, sizeof(mask), &mask) == 0) {
+    for (int cpu = 0; cpu < CPU_SETSIZE; ++cpu) {
+      if (CPU_ISSET(cpu, &mask)) cpus.push_back(cpu);
+    }
+    return cpus;
+  }
+#endif
+  cpus.resize(std::thread::hardware_concurrency());
+  std::iota(cpus.begin(), cpus.end(), 0);
+  return cpus;
+}
+
+/// Where OpenMP has places, it has already narrowed this thread's own mask to the first.
+std::vector<int> own_cpus() {
+  std::vector<int> cpus;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    const std::size_t before = cpus.size();
+    cpus.resize(before + omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, cpus.data() + before);
+  }
+  return cpus.empty() ? affinity_of(0) : cpus;
+}
+
+/// `cores`, or fewer if a quota or Slurm grants each of `sharers` less without any binding.
+int within_grant(int cores, int sharers) {
+  double most = cores;
+  if (const auto quota = cgroup_quota()) most = std::min<double>(most, 1.0 * *quota / sharers);
+  if (const auto cpus = slurm_figure("SLURM_CPUS_ON_NODE")) most = std::min(most, *cpus / sharers);
+  return std::max(1, static_cast<int>(most));
 }
 
 }  // namespace
@@ -75,5 +119,42 @@ int asked_threads() {
 int thread_limit() { return omp_get_thread_limit(); }
 
 int default_threads() { return std::min(omp_get_max_threads(), usable_cores()); }
+
+std::optional<double> slurm_figure(const char* variable) {
+  const char* const text = std::getenv(variable);
+  const double figure = text != nullptr ? std::strtod(text, nullptr) : 0;
+  return figure > 0 ? std::optional(figure) : std::nullopt;
+}
+
+int cores_of_job() { return within_grant(static_cast<int>(affinity_of(getppid()).size()), 1); }
+
+int share_of_cpus(std::span<const int> own, std::vector<int> claimed) {
+  std::sort(claimed.begin(), claimed.end());
+  double share = 1e-6;  // so that three thirds make one
+  for (const int cpu : own) {
+    const auto [first, end] = std::equal_range(claimed.begin(), claimed.end(), cpu);
+    share += 1 / static_cast<double>(end - first);
+  }
+  return std::max(1, static_cast<int>(share));
+}
+
+int cores_of_rank(Ranks& ranks) {
+  struct Claim {
+    std::size_t node;
+    Index cpu;
+  };
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  const std::size_t node = std::hash<std::string_view>()(host.data());
+  const std::vector<int> own = own_cpus();
+  std::vector<Claim> claims;
+  claims.reserve(own.size());
+  for (const int cpu : own) claims.push_back({node, cpu});
+  std::vector<int> claimed;
+  for (const Claim& claim : ranks.gather_all(claims)) {
+    if (claim.node == node) claimed.push_back(static_cast<int>(claim.cpu));
+  }
+  return within_grant(share_of_cpus(own, std::move(claimed)), ranks.neighbours());
+}
 
 }  // namespace arpdc

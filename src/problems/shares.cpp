@@ -1,7 +1,6 @@
 #include "problems/shares.hpp"
 
 #include <cstdlib>
-#include <thread>
 
 #include "kernels/vectors.hpp"
 #include "model/checks.hpp"
@@ -24,9 +23,9 @@ void check_dividable(const Options& options) {
 Options options_on(Ranks& ranks, Options options) {
   if (!ranks.many()) return options;
   options.ranks = &ranks;
+  const int cores = cores_of_rank(ranks);
   if (!options.threads && std::getenv("OMP_NUM_THREADS") == nullptr) {
-    const auto cores = static_cast<int>(std::thread::hardware_concurrency());
-    options.threads = std::clamp(cores / ranks.neighbours(), 1, default_threads());
+    options.threads = std::min(cores, default_threads());
   }
   if (ranks.is_master()) return options;
   options.time_limit = infinity;

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-#include <thread>
 
 #include "arpdc/error.hpp"
 #include "load.hpp"
@@ -37,7 +36,8 @@ bool reads_a_stream(const Request& request) {
 std::optional<std::string> obstacle_in_flags(const Request& request) {
   if (reads_a_stream(request)) return "only it can read standard input or a pipe";
   if (request.divide == Divide::never) return "--divide never was given";
-  if (request.has_flag("--cv")) return "a cross-validation is not divided";
+  if (request.has_flag("--cv") || request.has_flag("--folds"))
+    return "a cross-validation is not divided";
   if (wants_remote_workers(request.options)) return std::nullopt;
   return obstacle_to_dividing(request.options);
 }
@@ -70,11 +70,10 @@ void check_row_vectors(const Request& request, const ProblemData& data, Index ro
 }
 
 void note_binding(const Request& request, io::Notes& notes) {
-  const int fair =
-      static_cast<int>(std::thread::hardware_concurrency()) / request.ranks->neighbours();
-  if (request.options.threads || fair < 2 || usable_cores() > 1 || cgroup_quota()) return;
+  const int fair = cores_of_job() / request.ranks->neighbours();
+  if (request.options.threads || fair < 2 || usable_cores() > 1) return;
   notes.push_back(fmt::format(
-      "rank 0 is bound to one core, though its node has {} for each rank; use mpirun --bind-to "
+      "rank 0 is bound to one core, though the job has {} for each rank; use mpirun --bind-to "
       "none, or srun --cpus-per-task",
       fair));
 }

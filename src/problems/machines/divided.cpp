@@ -1,5 +1,7 @@
 #include "problems/machines/divided.hpp"
 
+#include <algorithm>
+
 #include "model/checks.hpp"
 #include "model/divided/term.hpp"
 #include "model/kernel_matrix.hpp"
@@ -11,12 +13,12 @@
 namespace arpdc {
 namespace {
 
-/// Every rank calls this, with the same members. The master's linear terms and cache count.
+/// Every rank calls this, with the same members. The master's linear terms count.
 std::shared_ptr<const Smooth> open_kernel(SharedColumns samples, std::vector<Index> members,
                                           Kernel kernel, Vector linear, double cache_bytes,
                                           Ranks& ranks, Team& team) {
   ranks.spread(linear);
-  cache_bytes = ranks.agreed(cache_bytes) / ranks.size();
+  cache_bytes /= ranks.size();
   TermPart part{TermPart::Kind::copy, make_kernel_term(std::move(samples), std::move(members),
                                                        kernel, linear, cache_bytes, team)};
   return divide_term(std::move(part), std::move(linear), ranks, team);
@@ -37,10 +39,11 @@ std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vec
                      ranks, session.team);
 }
 
-void serve_kernels(const SharedColumns& samples, Kernel kernel, Ranks& ranks, Team& team) {
+void serve_kernels(const SharedColumns& samples, Kernel kernel, double cache_bytes, Ranks& ranks,
+                   Team& team) {
   std::vector<Index> members;
   for (ranks.spread(members); !members.empty(); ranks.spread(members))
-    open_kernel(samples, members, kernel, {}, 0, ranks, team);
+    open_kernel(samples, members, kernel, {}, cache_bytes, ranks, team);
 }
 
 void dismiss_kernel_servers(Ranks& ranks) {
@@ -64,9 +67,9 @@ KernelResult solve(const KernelMachine& machine, const Options& options) {
   whole.samples = samples.view();
   whole.labels = labels;
   whole.sample_weights = weights;
-  // Each node has memory of its own for the cache.
-  if (!whole.cache_mb)
-    whole.cache_mb = available_memory() / 0x1p21 * ranks.size() / ranks.neighbours();
+  // A given cache is for all ranks together. Otherwise each takes what its own node can spare.
+  const double spare_mb = std::max(available_memory("/", ranks.neighbours()) / 0x1p21, 1.0);
+  whole.cache_mb = ranks.agreed(machine.cache_mb).value_or(spare_mb * ranks.size());
 
   if (whole.kernel.type != KernelType::linear && whole.kernel.type != KernelType::precomputed)
     return train_whole_machine(whole, options);

@@ -15,7 +15,8 @@ std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vec
                                                  Session& session, bool reused);
 
 /// For the other ranks: takes part in such terms until the master dismisses them.
-void serve_kernels(const SharedColumns& samples, Kernel kernel, Ranks& ranks, Team& team);
+void serve_kernels(const SharedColumns& samples, Kernel kernel, double cache_bytes, Ranks& ranks,
+                   Team& team);
 void dismiss_kernel_servers(Ranks& ranks);
 
 }  // namespace arpdc

@@ -9,6 +9,8 @@
 #include <sstream>
 #include <string>
 
+#include "parallel/cores.hpp"
+
 namespace arpdc {
 namespace {
 
@@ -29,14 +31,19 @@ std::optional<double> figure_in(const std::filesystem::path& path, const std::st
 
 /// A group's use counts its cached files, which it drops before it fails.
 double room_in_group(const std::filesystem::path& group, bool version_2) {
-  const auto limit = figure_in(group / (version_2 ? "memory.max" : "memory.limit_in_bytes"));
-  if (!limit) return no_memory_limit;
+  const auto limit_in = [&](const char* file) {
+    return figure_in(group / file).value_or(no_memory_limit);
+  };
+  // Above memory.high a group is not killed, but slowed to a crawl.
+  const double limit = version_2 ? std::min(limit_in("memory.max"), limit_in("memory.high"))
+                                 : limit_in("memory.limit_in_bytes");
+  if (limit == no_memory_limit) return limit;
   double used =
       figure_in(group / (version_2 ? "memory.current" : "memory.usage_in_bytes")).value_or(0);
   for (const std::string files : {"active_file ", "inactive_file "}) {
     used -= figure_in(group / "memory.stat", version_2 ? files : "total_" + files).value_or(0);
   }
-  return *limit - std::max(used, 0.0);
+  return limit - std::max(used, 0.0);
 }
 
 double room_in_cgroups(const std::filesystem::path& root) {
@@ -55,16 +62,33 @@ double room_in_cgroups(const std::filesystem::path& root) {
   return room;
 }
 
+double soft_limit(decltype(RLIMIT_AS) resource) {
+  rlimit limit{};
+  const bool limited = getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+  return limited ? static_cast<double>(limit.rlim_cur) : no_memory_limit;
+}
+
+/// What the job has on this node. Without cgroups, Slurm only announces it, and kills on excess.
+double granted_memory() {
+  std::optional<double> megabytes = slurm_figure("SLURM_MEM_PER_NODE");
+  if (const auto each = slurm_figure("SLURM_MEM_PER_CPU"); each && !megabytes) {
+    megabytes = *each * slurm_figure("SLURM_CPUS_ON_NODE").value_or(1);
+  }
+  return std::min(0x1p20 * megabytes.value_or(no_memory_limit), soft_limit(RLIMIT_RSS));
+}
+
 }  // namespace
 
-double available_memory(const std::filesystem::path& root) {
+double available_memory(const std::filesystem::path& root, int sharers) {
+  const auto held = [&](const char* kind) {
+    return 1024 * figure_in(root / "proc/self/status", kind).value_or(0);
+  };
   const auto kilobytes = figure_in(root / "proc/meminfo", "MemAvailable:");
-  double room = std::min(kilobytes ? 1024 * *kilobytes : assumed_memory, room_in_cgroups(root));
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-    const double mapped = 1024 * figure_in(root / "proc/self/status", "VmSize:").value_or(0);
-    room = std::min(room, static_cast<double>(limit.rlim_cur) - mapped);
-  }
-  return std::max(room, 0.0);
+  const double on_node =
+      std::min(kilobytes ? 1024 * *kilobytes : assumed_memory, room_in_cgroups(root));
+  return std::max(0.0, std::min({on_node / sharers, granted_memory() / sharers - held("VmRSS:"),
+                                 soft_limit(RLIMIT_AS) - held("VmSize:"),
+                                 soft_limit(RLIMIT_DATA) - held("VmData:")}));
 }
 
 }  // namespace arpdc

@@ -5,14 +5,11 @@
 namespace arpdc {
 
 void gather_support(const Columns& samples, std::span<const std::vector<Index>> groups,
-                    std::span<const DualTask> tasks, std::span<const DualFit> fits,
-                    KernelModel& model, Team& team) {
+                    std::span<const ScoreSum> scores, KernelModel& model, Team& team) {
   std::vector<bool> supports(samples.count());
-  for (std::size_t task = 0; task < tasks.size(); ++task) {
-    for (std::size_t k = 0; k < tasks[task].members.size(); ++k) {
-      if (fits[task].coefficients[k] != 0) supports[tasks[task].members[k]] = true;
-    }
-    model.biases.push_back(fits[task].bias);
+  for (const ScoreSum& score : scores) {
+    for (const Index j : score.vectors) supports[j] = true;
+    model.biases.push_back(score.bias);
   }
   std::vector<Index> place(samples.count());
   std::vector<Index> starts;
@@ -29,12 +26,11 @@ void gather_support(const Columns& samples, std::span<const std::vector<Index>> 
   model.coefficients.assign(rows, Vector(model.support.size()));
   for (Index first = 0, task = 0; first < rows; ++first) {
     for (Index second = first + 1; second <= rows; ++second, ++task) {
-      for (std::size_t k = 0; k < tasks[task].members.size(); ++k) {
-        const double coefficient = fits[task].coefficients[k];
-        if (coefficient == 0) continue;
-        const Index column = place[tasks[task].members[k]];
+      const ScoreSum& score = scores[task];
+      for (std::size_t k = 0; k < score.vectors.size(); ++k) {
+        const Index column = place[score.vectors[k]];
         const bool in_second = rows > 1 && column >= starts[second];
-        model.coefficients[in_second ? first : second - 1][column] = coefficient;
+        model.coefficients[in_second ? first : second - 1][column] = score.coefficients[k];
       }
     }
   }

@@ -5,10 +5,8 @@
 namespace arpdc {
 
 /// Gives the model its support vectors, coefficients and biases. `groups` holds the members of each
-/// class, or of a machine without classes all of them, and the tasks are in the order of the
-/// scores.
+/// class, or of a machine without classes all of them.
 void gather_support(const Columns& samples, std::span<const std::vector<Index>> groups,
-                    std::span<const DualTask> tasks, std::span<const DualFit> fits,
-                    KernelModel& model, Team& team);
+                    std::span<const ScoreSum> scores, KernelModel& model, Team& team);
 
 }  // namespace arpdc

@@ -1,6 +1,7 @@
 #include "problems/machines/training.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <iterator>
 #include <map>
 
@@ -45,6 +46,7 @@ std::vector<std::vector<Index>> group_by_class(const KernelMachine& machine,
 std::vector<DualTask> pair_classes(const KernelMachine& machine, VectorView classes,
                                    std::span<const std::vector<Index>> groups) {
   std::vector<DualTask> tasks;
+  tasks.reserve(groups.size() * (groups.size() - 1) / 2);
   double tightest = infinity;
   std::pair<double, double> culprits;
   for (std::size_t i = 0; i < groups.size(); ++i) {
@@ -113,15 +115,23 @@ KernelResult train_machine(const KernelMachine& machine, const Training& trainin
   require(tasks.size() == 1 || (options.initial_x.empty() && options.initial_multipliers.empty()),
           "a starting point suits one pair of classes, but there are {}", tasks.size());
 
-  std::vector<DualFit> fits(tasks.size());
+  // There may be half a million pairs, so nothing is held twice.
+  std::vector<ScoreSum> scores(tasks.size());
+  result.runs.resize(tasks.size());
+  std::atomic<bool> skipped{false};
   const double cache_bytes = training.cache_bytes / session.lanes(std::ssize(tasks));
   session.side_by_side(std::ssize(tasks), [&](Index k, Session& stage) {
-    if (k > 0 && skip_if_stopped(machine, tasks[k], stage, fits[k])) return;
-    const Start start{options.initial_x, options.initial_multipliers};
-    fits[k] = fit_dual(machine, training.samples, tasks[k], cache_bytes, start, stage);
+    DualFit fit;
+    if (k == 0 || !skip_if_stopped(machine, tasks[k], stage, fit)) {
+      const Start start{options.initial_x, options.initial_multipliers};
+      fit = fit_dual(machine, training.samples, tasks[k], cache_bytes, start, stage);
+    } else if (skipped.exchange(true)) {
+      fit.run.notes = std::vector<std::string>();  // they speak for all such pairs
+    }
+    scores[k] = score_of(tasks[k], fit);
+    result.runs[k] = std::move(fit.run);
   });
-  gather_support(*training.samples, pairing.groups, tasks, fits, result.model, session.team);
-  for (DualFit& fit : fits) result.runs.push_back(std::move(fit.run));
+  gather_support(*training.samples, pairing.groups, scores, result.model, session.team);
   session.share_time(result.runs);
   if (machine.probability) calibrate(machine, training, tasks, result, session);
   return result;
@@ -133,7 +143,8 @@ KernelResult train_whole_machine(const KernelMachine& machine, const Options& op
     const Training training = prepare_training(machine, session.team);
     Ranks& ranks = holders(options);
     if (!ranks.is_master())
-      return serve_kernels(training.samples, machine.kernel, ranks, session.team);
+      return serve_kernels(training.samples, machine.kernel, training.cache_bytes, ranks,
+                           session.team);
     result = train_machine(machine, training, session);
     dismiss_kernel_servers(ranks);
     std::vector<std::string>& notes = result.runs.front().notes;
