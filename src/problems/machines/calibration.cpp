@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
 
 #include "kernels/random.hpp"
 #include "problems/machines/probability.hpp"
@@ -13,6 +16,8 @@ namespace arpdc {
 namespace {
 
 constexpr Index calibration_folds = 5;
+/// Bounds the memory for the folds' results, however many pairs of classes there are.
+constexpr std::size_t most_tasks_at_once = 2000;
 
 /// What the folds of one task share. Each writes the scores of its own samples alone.
 struct Calibration {
@@ -76,47 +81,90 @@ Result score_fold(KernelMachine machine, const Training& training, const DualTas
       .status = fit.run.status, .message = fit.run.message, .solve_seconds = fit.run.solve_seconds};
 }
 
-}  // namespace
+void pass_on(Status fold_status, std::string_view message, Result& run) {
+  if (run.status != Status::optimal || fold_status == Status::optimal) return;
+  run.status = fold_status;
+  run.message =
+      fmt::format("the scores are optimal, but not a fold behind the probabilities: {}", message);
+}
 
-void calibrate(const KernelMachine& machine, const Training& training,
-               std::span<const DualTask> tasks, KernelResult& result, Session& session) {
+/// Runs the folds of some tasks, of which the first has the number `first`, and adds their time and
+/// their shortfalls to the tasks' runs.
+std::vector<Calibration> score_tasks(const KernelMachine& machine, const Training& training,
+                                     std::span<const DualTask> tasks, std::size_t first,
+                                     std::span<Result> runs, Session& session) {
   std::vector<Calibration> calibrations;
   for (const DualTask& task : tasks) {
     calibrations.push_back(
-        deal_folds(machine, task, Random(session.options.seed, calibrations.size())));
+        deal_folds(machine, task, Random(session.options.seed, first + calibrations.size())));
   }
   std::vector<Result> folds(tasks.size() * calibration_folds);
   const double cache_bytes = training.cache_bytes / session.lanes(std::ssize(folds));
   session.side_by_side(std::ssize(folds), [&](Index k, Session& stage) {
     const Index task = k / calibration_folds;
-    folds[k] = score_fold(machine, training, tasks[task], result.runs[task], k % calibration_folds,
+    folds[k] = score_fold(machine, training, tasks[task], runs[task], k % calibration_folds,
                           cache_bytes, calibrations[task], stage);
   });
   session.share_time(folds);
   for (Index k = 0; k < std::ssize(folds); ++k) {
-    Result& run = result.runs[k / calibration_folds];
+    Result& run = runs[k / calibration_folds];
     run.solve_seconds += folds[k].solve_seconds;
     run.seconds.setup += folds[k].solve_seconds;
-    if (run.status != Status::optimal || folds[k].status == Status::optimal) continue;
-    run.status = folds[k].status;
-    run.message = fmt::format("the scores are optimal, but not a fold behind the probabilities: {}",
-                              folds[k].message);
+    pass_on(folds[k].status, folds[k].message, run);
   }
+  return calibrations;
+}
 
+/// Why a classifier's probabilities may contradict its votes, if they may.
+std::optional<std::string> doubt_probabilities(const KernelMachine& machine,
+                                               const Training& training, const KernelModel& model) {
+  std::map<double, Index> sizes;
+  for (const Index j : training.members) ++sizes[machine.labels[j]];
+  Index least = calibration_folds;
+  for (const auto& [label, size] : sizes) least = std::min(least, size);
+  if (least < calibration_folds) {
+    return fmt::format(
+        "a class has only {} sample{}, too small for the five folds that fit the probabilities, so "
+        "they mean little and may contradict the labels predicted without them",
+        least, least == 1 ? "" : "s");
+  }
+  if (std::ranges::max(model.platt_slopes) <= 0) return std::nullopt;
+  return "on the five folds that fit the probabilities, a pair of classes was told apart no better "
+         "than by chance, so they may contradict the labels predicted without them";
+}
+
+}  // namespace
+
+void calibrate(const KernelMachine& machine, const Training& training,
+               std::span<const DualTask> tasks, KernelResult& result, Session& session) {
   KernelModel& model = result.model;
   if (is_regressor(machine.type)) {
-    Vector& errors = calibrations[0].scores;
+    Vector errors = score_tasks(machine, training, tasks, 0, result.runs, session)[0].scores;
     for (std::size_t k = 0; k < errors.size(); ++k)
       errors[k] -= machine.labels[tasks[0].members[k]];
     model.error_scale = fit_laplace(errors);
     return;
   }
   model.platt_slopes = model.platt_offsets = Vector(tasks.size());
-  session.team.for_each(std::ssize(tasks), [&](Index task) {
-    const Sigmoid sigmoid = fit_sigmoid(calibrations[task].scores, calibrations[task].positive);
-    model.platt_slopes[task] = sigmoid.slope;
-    model.platt_offsets[task] = sigmoid.offset;
-  });
+  for (std::size_t first = 0; first < tasks.size(); first += most_tasks_at_once) {
+    const std::size_t count = std::min(most_tasks_at_once, tasks.size() - first);
+    const std::span<Result> runs = std::span(result.runs).subspan(first, count);
+    if (first > 0 && session.deadline.expired()) {
+      for (Result& run : runs) pass_on(session.stopped_status(), "it was not reached", run);
+      continue;
+    }
+    const std::vector<Calibration> calibrations =
+        score_tasks(machine, training, tasks.subspan(first, count), first, runs, session);
+    session.team.for_each(std::ssize(calibrations), [&](Index task) {
+      const Sigmoid sigmoid = fit_sigmoid(calibrations[task].scores, calibrations[task].positive);
+      model.platt_slopes[first + task] = sigmoid.slope;
+      model.platt_offsets[first + task] = sigmoid.offset;
+    });
+  }
+  if (session.deadline.expired()) return;
+  if (auto note = doubt_probabilities(machine, training, model)) {
+    result.runs.front().notes.push_back(std::move(*note));
+  }
 }
 
 }  // namespace arpdc
