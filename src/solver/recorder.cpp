@@ -11,6 +11,7 @@ namespace {
 /// Every epoch has a row up to here, and then each tenfold of epochs adds 2.3 times as many.
 constexpr Index dense_rows = 10'000;
 constexpr Index reserved_rows = 64'000;
+constexpr double solving_per_saving = 10;
 constexpr double progress_seconds = 0.1;
 /// The log has a row whenever the epochs have doubled, and at least this often.
 constexpr double log_seconds = 1;
@@ -53,20 +54,24 @@ Recorder::Recorder(Session& session, const Model& model)
 
 void Recorder::save_checkpoint() {
   if (!session_.options.save_checkpoint || !saver_) return;
+  const double began = session_.deadline.seconds();
   Checkpoint checkpoint{session_.stage(), {}, history_};
   saver_(checkpoint.state);
   session_.call_back(session_.options.save_checkpoint, std::move(checkpoint));
-  saved_at_ = session_.deadline.seconds();
+  // However short the interval, saving may take only a small share of the time.
+  const double now = session_.deadline.seconds();
+  const double earliest = now + solving_per_saving * (now - began);
+  saved_at_ = std::max(now, earliest - session_.options.checkpoint_seconds);
 }
 
 bool Recorder::carry_on() {
   session_.team.rethrow();
   const double now = session_.deadline.seconds();
   if (now - told_at_ >= progress_seconds) tell();
-  // An interval shorter than a save takes must still leave time for steps.
   const bool due = now - saved_at_ >= std::max(session_.options.checkpoint_seconds, 1e-3);
   const auto [saves, stops] = owners_.agreed(std::array{due, session_.deadline.expired()});
-  if (saves) save_checkpoint();
+  // A solve that stops saves its last state anyway.
+  if (saves && !stops) save_checkpoint();
   return !stops;
 }
 

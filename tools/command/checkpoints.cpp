@@ -13,6 +13,18 @@
 namespace arpdc::command {
 namespace {
 
+/// Between two writes the solve gets at least this many times as long as the first took.
+constexpr double solving_per_writing = 10;
+/// A stage takes about a millisecond to write. So beyond this many, one is kept only if it would
+/// take much longer than that to solve again, and the last write cannot dwarf the time limit.
+constexpr std::size_t stages_always_kept = 100;
+constexpr double least_kept_seconds = 0.01;
+
+bool took_long(const Checkpoint& checkpoint) {
+  const std::vector<double>& seconds = checkpoint.history.seconds;
+  return !seconds.empty() && seconds.back() >= least_kept_seconds;
+}
+
 /// With one file for both flags, a batch script can use one command line for every attempt.
 bool is_first_attempt(const Request& request) {
   std::error_code error;
@@ -53,16 +65,26 @@ bool Checkpoints::keep(const Checkpoint& checkpoint) {
   const auto place = std::ranges::lower_bound(stages, checkpoint.stage, {}, &Checkpoint::stage);
   if (place != stages.end() && place->stage == checkpoint.stage) {
     *place = checkpoint;
-  } else {
+  } else if (stages.size() < stages_always_kept || took_long(checkpoint)) {
     stages.insert(place, checkpoint);
+  } else {
+    return unwritten_ && is_due();
   }
   unwritten_ = true;
-  return since_write_.seconds() >= interval_;
+  return is_due();
+}
+
+bool Checkpoints::is_due() const {
+  // The clock has run since the last write began.
+  const double idle = since_write_.seconds() - write_seconds_;
+  return idle >= std::max(interval_, solving_per_writing * write_seconds_);
 }
 
 void Checkpoints::write() {
   if (!unwritten_) return;
   since_write_ = {};
+  write_seconds_ = 0;
+  const ScopedTimer timer(write_seconds_);
   io::write_checkpoint(path_, file_);
   unwritten_ = false;
 }

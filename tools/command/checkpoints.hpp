@@ -19,19 +19,22 @@ class Checkpoints {
 
   const std::vector<Checkpoint>& resumed() const { return resumed_; }
 
-  /// Takes a stage's state, and says whether the interval has passed since the last write.
+  /// Takes a stage's state, if it is worth keeping, and says whether a write is due.
   bool keep(const Checkpoint& checkpoint);
 
   /// Writes the file, unless it is up to date.
   void write();
 
  private:
+  bool is_due() const;
+
   std::string path_;
   double interval_;
   std::vector<Checkpoint> resumed_;
   io::CheckpointFile file_;
   bool unwritten_ = false;
   Stopwatch since_write_;
+  double write_seconds_ = 0;  // of the last
 };
 
 }  // namespace arpdc::command
