@@ -168,11 +168,15 @@ void record_outcome(io::Run& run, const Outcome& outcome, const Options& options
               {"mean_delay", delays.mean},
               {"max_delay", delays.longest},
               {"simulated", options.study.simulated_delay || options.study.simulated_threads}});
-  if (!outcome.is_sequence()) return;
+}
+
+std::vector<io::Record> describe_stages(const Outcome& outcome, Index most) {
+  std::vector<io::Record> rows;
   for (const Stage& stage : outcome.stages) {
-    run.stages.push_back(stage.details);
-    io::append(run.stages.back(), describe_quality(stage.result));
+    if (!outcome.is_sequence() || std::ssize(rows) == most) break;
+    io::append(rows.emplace_back(stage.details), describe_quality(stage.result));
   }
+  return rows;
 }
 
 void append_history(io::Trace& trace, const History& history, std::optional<int> stage) {

@@ -22,7 +22,7 @@ struct Timing {
   double solve_seconds = 0;
 };
 
-/// Fills in the summary, the simulation, the stages and the trace.
+/// Fills in the summary, the simulation and the trace.
 void record_outcome(io::Run& run, const Outcome& outcome, const Options& options,
                     const Timing& timing, const io::Notes& notes);
 
@@ -35,5 +35,8 @@ struct DelayStatistics {
   Index longest = 0;
 };
 DelayStatistics delay_statistics(std::span<const Index> histogram);
+
+/// A row for each of the first `most` stages of a sequence. A single solve has none.
+std::vector<io::Record> describe_stages(const Outcome& outcome, Index most);
 
 }  // namespace arpdc::command

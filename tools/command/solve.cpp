@@ -191,6 +191,8 @@ int SolveCommand::run(const Request& request) {
     });
   }
   record_outcome(run, outcome, request.options, timing, notes);
+  if (request.json || !run_path_.empty())
+    run.stages = describe_stages(outcome, std::ssize(outcome.stages));
   if (const std::optional<Search>& search = family.search()) record_search(run, *search);
   write(run_path_, [&] {
     run.environment = describe_environment();

@@ -89,14 +89,18 @@ std::string plain_summary(const Family& family, const Outcome& outcome, const io
   io::append(document.values, answer_lines(family, outcome, summary));
   io::append(document.values, work_lines(run));
 
-  std::vector<io::Record> rows = run.stages;
+  std::vector<io::Record> rows = describe_stages(outcome, most_listed_stages);
   for (io::Record& row : rows) {
     std::erase_if(row, [](const io::Field& field) {
       return field.name == "gap" || field.name.ends_with("_residual");
     });
   }
+  std::string table = as_table(rows);
+  if (const Index rest = std::ssize(outcome.stages) - most_listed_stages; rest > 0) {
+    table += fmt::format("  and {} more, which --json lists\n", rest);
+  }
   const std::optional<Search>& search = family.search();
-  return (search ? describe_search(*search) : "") + as_table(rows) + (rows.empty() ? "" : "\n") +
+  return (search ? describe_search(*search) : "") + table + (rows.empty() ? "" : "\n") +
          as_text(document);
 }
 

@@ -14,6 +14,14 @@
 namespace arpdc::command {
 namespace {
 
+/// To list half a million pairs that were never reached would take longer than the time limit.
+Index count_listed(const std::vector<Result>& runs) {
+  Index count = std::ssize(runs);
+  const auto unreached = [&](Index k) { return runs[k].blocks == 0; };
+  while (count > most_listed_stages && unreached(count - 1) && unreached(count - 2)) --count;
+  return count;
+}
+
 class KernelTrainer final : public Trainer {
  public:
   KernelTrainer(const SvmData& data, std::optional<double> cache_mb)
@@ -58,7 +66,10 @@ class KernelTrainer final : public Trainer {
     class_sizes_.assign(model.class_sizes.begin(), model.class_sizes.end());
 
     std::vector<Stage> stages;
+    const Index listed = count_listed(trained.runs);
+    stages.reserve(listed);
     for_each_score([&](Index score, Index first, Index second) {
+      if (score >= listed) return;
       io::Record details;
       if (model.classes.size() > 2) {
         details = {{"first", shown_label(data_.coding, model.classes[first])},
