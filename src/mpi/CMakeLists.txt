@@ -10,7 +10,7 @@ target_compile_definitions(arpdc_mpi PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(arpdc_mpi PUBLIC arpdc MPI::MPI_CXX PRIVATE fmt::fmt)
 
 if(TARGET arpdc_cli)
-  add_executable(arpdc_mpi_command main.cpp)
+  add_executable(arpdc_mpi_command main.cpp watch.cpp)
   target_link_libraries(arpdc_mpi_command PRIVATE arpdc_cli arpdc_mpi)
   set_target_properties(arpdc_mpi_command PROPERTIES
     OUTPUT_NAME arpdc-mpi RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}

@@ -1,9 +1,12 @@
 #include "mpi/communicator.hpp"
 
 #include <array>
+#include <numeric>
+#include <utility>
 
 #include "model/checks.hpp"
 #include "parallel/backoff.hpp"
+#include "parallel/cores.hpp"
 
 namespace arpdc::mpi {
 namespace {
@@ -31,12 +34,23 @@ int ask(int (*question)(MPI_Comm, int*), MPI_Comm communicator) {
   return answer;
 }
 
-int ranks_on_this_node(MPI_Comm communicator) {
+/// This rank, with what it learns from the others on its node.
+Ranks meet_neighbours(Transport* transport, MPI_Comm communicator) {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  const int count = ask(MPI_Comm_size, node);
+  const int neighbours = ask(MPI_Comm_size, node);
+  const std::vector<int> own = own_cpus();
+  const int count = static_cast<int>(own.size());
+  std::vector<int> counts(neighbours);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, node);
+  std::vector<int> starts(neighbours + 1);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  std::vector<int> claimed(starts.back());
+  MPI_Allgatherv(own.data(), count, MPI_INT, claimed.data(), counts.data(), starts.data(), MPI_INT,
+                 node);
   MPI_Comm_free(&node);
-  return count;
+  return {transport, ask(MPI_Comm_rank, communicator), ask(MPI_Comm_size, communicator), neighbours,
+          cores_of_rank(own, std::move(claimed), neighbours)};
 }
 
 /// MPI's counts are `int`, so a long message goes as one item that is made of pieces.
@@ -44,6 +58,7 @@ class ByteRun {
  public:
   explicit ByteRun(std::size_t bytes) : count(bytes > piece ? 1 : static_cast<int>(bytes)) {
     if (bytes <= piece) return;
+    const std::scoped_lock lock(calls_mutex());
     std::array<MPI_Datatype, 2> types{MPI_DATATYPE_NULL, MPI_BYTE};
     MPI_Type_contiguous(piece, MPI_BYTE, types.data());
     const std::array lengths{static_cast<int>(bytes / piece), static_cast<int>(bytes % piece)};
@@ -55,7 +70,9 @@ class ByteRun {
   ByteRun(const ByteRun&) = delete;
   ByteRun& operator=(const ByteRun&) = delete;
   ~ByteRun() {
-    if (type != MPI_BYTE) MPI_Type_free(&type);
+    if (type == MPI_BYTE) return;
+    const std::scoped_lock lock(calls_mutex());
+    MPI_Type_free(&type);
   }
 
   const int count;
@@ -69,6 +86,7 @@ class ByteRun {
 void complete(MPI_Request& request) {
   int done = 0;
   for (Backoff backoff(Backoff::Start::yielding);; backoff.pause()) {
+    const std::scoped_lock lock(calls_mutex());
     MPI_Test(&request, &done, MPI_STATUS_IGNORE);
     if (done != 0) return;
   }
@@ -76,9 +94,13 @@ void complete(MPI_Request& request) {
 
 }  // namespace
 
+std::timed_mutex& calls_mutex() {
+  static std::timed_mutex mutex;
+  return mutex;
+}
+
 Communicator::Communicator(MPI_Comm given)
-    : own_(checked_copy(given)),
-      ranks_(this, ask(MPI_Comm_rank, own_), ask(MPI_Comm_size, own_), ranks_on_this_node(own_)) {}
+    : own_(checked_copy(given)), ranks_(meet_neighbours(this, own_)) {}
 
 Communicator::~Communicator() {
   for (Notice& notice : notices_) complete(notice.request);
@@ -91,6 +113,7 @@ Communicator::~Communicator() {
 void Communicator::put(int to, Channel channel, std::span<const std::byte> message) {
   const ByteRun run(message.size());
   const auto tag = static_cast<int>(channel);
+  std::unique_lock lock(calls_mutex());
   if (channel == Channel::notice) {
     Notice& notice = notices_.emplace_back(Notice{{message.begin(), message.end()}});
     MPI_Isend(notice.bytes.data(), run.count, run.type, to, tag, own_, &notice.request);
@@ -98,13 +121,16 @@ void Communicator::put(int to, Channel channel, std::span<const std::byte> messa
   }
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Isend(message.data(), run.count, run.type, to, tag, own_, &request);
+  lock.unlock();
   complete(request);
 }
 
 void Communicator::take(int from, Channel channel, std::span<std::byte> message) {
   const ByteRun run(message.size());
   MPI_Request request = MPI_REQUEST_NULL;
+  std::unique_lock lock(calls_mutex());
   MPI_Irecv(message.data(), run.count, run.type, from, static_cast<int>(channel), own_, &request);
+  lock.unlock();
   complete(request);
 }
 
@@ -113,6 +139,7 @@ void Communicator::take(int from, Channel channel, std::span<std::byte> message)
 std::optional<Transport::Arrival> Communicator::peek(int from, Channel channel) {
   int found = 0;
   MPI_Status status;
+  const std::scoped_lock lock(calls_mutex());
   MPI_Iprobe(from == anyone ? MPI_ANY_SOURCE : from, static_cast<int>(channel), own_, &found,
              &status);
   if (found == 0) return std::nullopt;

@@ -3,11 +3,15 @@
 #include <mpi.h>
 
 #include <list>
+#include <mutex>
 #include <vector>
 
 #include "parallel/ranks.hpp"
 
 namespace arpdc::mpi {
+
+/// Held for each call of MPI that sends, receives or waits, so that a Watch can make its own.
+std::timed_mutex& calls_mutex();
 
 /// The ranks of a private copy of an MPI communicator. Making and destroying one are collective.
 class Communicator final : Transport {

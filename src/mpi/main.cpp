@@ -2,12 +2,17 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstdlib>
+#include <limits>
+#include <optional>
 #include <string_view>
 
 #include "command.hpp"
 #include "console.hpp"
+#include "flag_values.hpp"
 #include "mpi/communicator.hpp"
+#include "mpi/watch.hpp"
 #include "program.hpp"
 #include "signals.hpp"
 
@@ -39,11 +44,31 @@ bool has_foreign_launcher() {
   return false;
 }
 
-int run_on_all_ranks(int count, char** arguments) {
+/// The seconds of silence after which a rank counts as dead.
+double patience() {
+  const std::string_view text = variable("ARPDC_RANK_TIMEOUT");
+  if (text.empty()) return 20;
+  if (text == "inf") return std::numeric_limits<double>::infinity();
+  try {
+    return std::max(2.0, command::parse_number<double>(text, command::Range::positive));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("ARPDC_RANK_TIMEOUT: {}", error.what()));
+  }
+}
+
+int run_on_all_ranks(int count, char** arguments, int thread_level) {
   try {
     mpi::Communicator world(MPI_COMM_WORLD);
     if (!world.ranks().many() && has_foreign_launcher()) return command::exit_failure;
-    return command::run_program(count, arguments, &world.ranks());
+    Ranks& ranks = world.ranks();
+    if (!ranks.is_master()) command::fall_silent();
+    double seconds = 0;
+    ranks.together([&] { seconds = ranks.agreed(ranks.is_master() ? patience() : 0); });
+    std::optional<mpi::Watch> watch;
+    if (ranks.many() && !ranks.any(thread_level < MPI_THREAD_SERIALIZED)) {
+      watch.emplace(MPI_COMM_WORLD, seconds);
+    }
+    return command::run_program(count, arguments, &ranks);
   } catch (const std::exception& error) {
     command::complain(error.what());
     return command::exit_failure;
@@ -56,8 +81,8 @@ int main(int count, char** arguments) {
   // A request to stop may come while MPI is still starting.
   command::install_signal_handlers(false);
   int level = MPI_THREAD_SINGLE;
-  MPI_Init_thread(&count, &arguments, MPI_THREAD_FUNNELED, &level);
-  const int code = run_on_all_ranks(count, arguments);
+  MPI_Init_thread(&count, &arguments, MPI_THREAD_SERIALIZED, &level);
+  const int code = run_on_all_ranks(count, arguments, level);
   MPI_Finalize();
   return code;
 }

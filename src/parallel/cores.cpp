@@ -5,16 +5,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
 #include <fstream>
-#include <functional>
 #include <numeric>
 #include <string>
-#include <string_view>
 #include <thread>
-
-#include "parallel/ranks.hpp"
 
 namespace arpdc {
 namespace {
@@ -50,17 +45,6 @@ std::vector<int> affinity_of([[maybe_unused]] pid_t process) {
   cpus.resize(std::thread::hardware_concurrency());
   std::iota(cpus.begin(), cpus.end(), 0);
   return cpus;
-}
-
-/// Where OpenMP has places, it has already narrowed this thread's own mask to the first.
-std::vector<int> own_cpus() {
-  std::vector<int> cpus;
-  for (int place = 0; place < omp_get_num_places(); ++place) {
-    const std::size_t before = cpus.size();
-    cpus.resize(before + omp_get_place_num_procs(place));
-    omp_get_place_proc_ids(place, cpus.data() + before);
-  }
-  return cpus.empty() ? affinity_of(0) : cpus;
 }
 
 /// `cores`, or fewer if a quota or Slurm grants each of `sharers` less without any binding.
@@ -128,33 +112,25 @@ std::optional<double> slurm_figure(const char* variable) {
 
 int cores_of_job() { return within_grant(static_cast<int>(affinity_of(getppid()).size()), 1); }
 
-int share_of_cpus(std::span<const int> own, std::vector<int> claimed) {
+/// Where OpenMP has places, it has already narrowed this thread's own mask to the first.
+std::vector<int> own_cpus() {
+  std::vector<int> cpus;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    const std::size_t before = cpus.size();
+    cpus.resize(before + omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, cpus.data() + before);
+  }
+  return cpus.empty() ? affinity_of(0) : cpus;
+}
+
+int cores_of_rank(std::span<const int> own, std::vector<int> claimed, int neighbours) {
   std::sort(claimed.begin(), claimed.end());
   double share = 1e-6;  // so that three thirds make one
   for (const int cpu : own) {
     const auto [first, end] = std::equal_range(claimed.begin(), claimed.end(), cpu);
     share += 1 / static_cast<double>(end - first);
   }
-  return std::max(1, static_cast<int>(share));
-}
-
-int cores_of_rank(Ranks& ranks) {
-  struct Claim {
-    std::size_t node;
-    Index cpu;
-  };
-  std::array<char, 256> host{};
-  gethostname(host.data(), host.size() - 1);
-  const std::size_t node = std::hash<std::string_view>()(host.data());
-  const std::vector<int> own = own_cpus();
-  std::vector<Claim> claims;
-  claims.reserve(own.size());
-  for (const int cpu : own) claims.push_back({node, cpu});
-  std::vector<int> claimed;
-  for (const Claim& claim : ranks.gather_all(claims)) {
-    if (claim.node == node) claimed.push_back(static_cast<int>(claim.cpu));
-  }
-  return within_grant(share_of_cpus(own, std::move(claimed)), ranks.neighbours());
+  return within_grant(static_cast<int>(share), neighbours);
 }
 
 }  // namespace arpdc

@@ -7,8 +7,6 @@
 
 namespace arpdc {
 
-class Ranks;
-
 /// The least of OMP_NUM_THREADS, the affinity mask and the cgroup quota.
 int default_threads();
 
@@ -30,11 +28,11 @@ std::optional<double> slurm_figure(const char* variable);
 /// The cores that the job has on this node, whichever of them its launcher has bound this rank to.
 int cores_of_job();
 
-/// A rank's part of its own CPUs, each of which is split evenly among the ranks that may use it.
-/// `claimed` lists the CPUs of every rank on the node, one rank after another.
-int share_of_cpus(std::span<const int> own, std::vector<int> claimed);
+/// The CPUs that this process's threads may run on.
+std::vector<int> own_cpus();
 
-/// This rank's part of the cores that the job was given on its node. Every rank must call this.
-int cores_of_rank(Ranks& ranks);
+/// A rank's part of the job's cores on its node: each of its own CPUs is split evenly among the
+/// ranks that may use it. `claimed` lists the CPUs of all `neighbours`, one rank after another.
+int cores_of_rank(std::span<const int> own, std::vector<int> claimed, int neighbours);
 
 }  // namespace arpdc

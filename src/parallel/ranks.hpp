@@ -55,15 +55,16 @@ class Ranks {
   /// This process by itself. Its calls do nothing, so any thread may make them.
   static Ranks& alone();
 
-  /// `neighbours` of the ranks, this one included, share its node.
-  Ranks(Transport* transport, int rank, int size, int neighbours)
-      : transport_(transport), rank_(rank), size_(size), neighbours_(neighbours) {}
+  /// `neighbours` of the ranks, this one included, share its node, and `cores` fall to it.
+  Ranks(Transport* transport, int rank, int size, int neighbours, int cores = 1)
+      : transport_(transport), rank_(rank), size_(size), neighbours_(neighbours), cores_(cores) {}
   Ranks(const Ranks&) = delete;
   Ranks& operator=(const Ranks&) = delete;
 
   int rank() const { return rank_; }
   int size() const { return size_; }
   int neighbours() const { return neighbours_; }
+  int cores() const { return cores_; }
   bool is_master() const { return rank_ == 0; }
   bool many() const { return size_ > 1; }
   const Traffic& traffic() const { return traffic_; }
@@ -156,6 +157,7 @@ class Ranks {
   int rank_;
   int size_;
   int neighbours_;
+  int cores_;
   Traffic traffic_;
   std::vector<double> incoming_;
 };

@@ -23,9 +23,8 @@ void check_dividable(const Options& options) {
 Options options_on(Ranks& ranks, Options options) {
   if (!ranks.many()) return options;
   options.ranks = &ranks;
-  const int cores = cores_of_rank(ranks);
   if (!options.threads && std::getenv("OMP_NUM_THREADS") == nullptr) {
-    options.threads = std::min(cores, default_threads());
+    options.threads = std::min(ranks.cores(), default_threads());
   }
   if (ranks.is_master()) return options;
   options.time_limit = infinity;

@@ -223,3 +223,28 @@ def test_a_killed_rank_leaves_a_checkpoint_for_any_number_of_ranks(cli, small, m
         resumed = mpi.json(ranks, f"{line} --divide always") if ranks else cli.json(line)
         whole = cli.json(problem)
         assert np.isclose(resumed["objective"], whole["objective"], rtol=3 * whole["tolerance"])
+
+
+@pytest.mark.parametrize("dead", [0, 2])
+def test_ranks_leave_when_one_dies_and_the_launcher_lets_them_be(
+    cli, small, mpi, monkeypatch, dead
+):
+    monkeypatch.setenv("OMPI_MCA_orte_enable_recovery", "1")  # as srun behaves
+    monkeypatch.setenv("ARPDC_RANK_TIMEOUT", "2")
+    process = mpi.start(3, f"svm two.txt --divide always {ENDLESS} --max-epochs 1e12")
+    cli.wait_for(process, Path("state.h5").exists)
+    mark = f"OMPI_COMM_WORLD_RANK={dead}".encode()
+    for rank in ranks_of(process):
+        if mark in Path(f"/proc/{rank}/environ").read_bytes().split(b"\0"):
+            os.kill(rank, signal.SIGKILL)
+    assert f"rank {dead} has been silent" in process.communicate(timeout=60)[1]
+
+
+def test_a_rank_that_waits_long_for_its_input_is_not_taken_for_dead(cli, small, mpi, monkeypatch):
+    monkeypatch.setenv("ARPDC_RANK_TIMEOUT", "2")
+    os.mkfifo("slow")
+    process = mpi.start(2, "svm slow --json")
+    with open("slow", "w") as pipe:
+        time.sleep(2.5)
+        pipe.write(Path("two.txt").read_text())
+    assert cli.parse(cli.finish(process).out)["status"] == "optimal"
