@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,10 +12,25 @@
 
 namespace arpdc {
 
+/// How held-out samples are scored. The first three are for classes, and higher is better. `name`
+/// spells them with hyphens.
+enum class Metric {
+  accuracy,
+  balanced_accuracy,  ///< The mean of the accuracies on each class that is held out.
+  auc,                ///< The area under the ROC curve, for two classes.
+  deviance,           ///< For a Regression: twice the mean loss, beyond that of a perfect fit.
+  mean_squared_error,
+  mean_absolute_error,
+};
+
+constexpr bool higher_is_better(Metric metric) { return metric <= Metric::auc; }
+
 /// Rows, counted from 0. One that is listed twice counts twice.
 struct Fold {
   std::vector<Index> training;
   std::vector<Index> testing;
+  /// If not empty, they replace a machine's own in this fold, as weights that balance it must.
+  std::map<double, double> class_weights = {};
 };
 
 /// Which values to try, on which folds. An empty list stands for the problem's own value.
@@ -29,6 +45,8 @@ struct CrossValidation {
   /// the least cost and then the least gamma. Ties for the best go the same way.
   bool one_standard_error = false;
   bool refit = true;  ///< Fit the chosen candidate to all rows.
+  /// Unset: the accuracy for classes, or else the mean squared error.
+  std::optional<Metric> metric = std::nullopt;
 };
 
 struct Candidate {
@@ -44,8 +62,7 @@ struct Candidate {
 };
 
 struct Search {
-  /// Whether a score is the accuracy from 0 to 1, or else the mean squared error.
-  bool by_accuracy = false;
+  bool by_accuracy = false;           ///< Whether `metric` is the accuracy.
   std::vector<Candidate> candidates;  ///< In the order given, gamma changing fastest.
   std::size_t best = 0;
   std::size_t chosen = 0;
@@ -56,12 +73,18 @@ struct Search {
   /// A sentence for each parameter whose best value is the least or the largest of three or more,
   /// so that a better one may lie beyond.
   std::vector<std::string> edges;
+  Metric metric = Metric::mean_squared_error;
+  /// False if no candidate has a score. `best` and `chosen` then mean nothing.
+  bool has_choice = false;
+  /// Empty, or why the default accuracy cannot tell the candidates apart, and which metric may.
+  std::string doubt = {};
 };
 
 template <class Fit>
 struct Validated {
   Search search;
   /// Its first run has the search's notes too, and its status if the search was stopped.
+  /// Without a choice it is never optimal, and its model is not to be used.
   Fit refit;
 };
 

@@ -65,6 +65,9 @@ class ConstrainedLassoCV(_AlphaSearch, ConstrainedLasso):
         to `eps` times that.
     cv : As in scikit-learn: a number of folds (None is 5), a splitter, or pairs of row numbers.
     rule : "1se" takes the simplest model that is within one standard error of the best.
+    scoring : "accuracy", "balanced_accuracy" or "roc_auc" for a classifier, and for a regressor
+        "neg_mean_squared_error" or "neg_mean_absolute_error". None is the first of these. The
+        constrained models also take "deviance", and the logistic one "neg_log_loss".
 
     Attributes
     ----------
@@ -81,6 +84,7 @@ class ConstrainedLassoCV(_AlphaSearch, ConstrainedLasso):
         eps: float = 1e-3,
         cv: Folds = None,
         rule: Rule = "best",
+        scoring: str | None = None,
         zero_sum: bool = False,
         A_eq: MatrixLike | None = None,
         b_eq: ArrayLike | None = None,
@@ -105,6 +109,8 @@ class ConstrainedLassoCV(_AlphaSearch, ConstrainedLasso):
 
     @property
     def mse_path_(self) -> Any:
+        if self._metric()[0] == "mean-absolute-error":
+            raise AttributeError("mse_path_ needs a search by squared error; see cv_results_")
         folds = [self.cv_results_[f"split{k}_test_score"] for k in range(self.n_splits_)]
         return -np.column_stack(folds)
 
@@ -119,6 +125,7 @@ class ConstrainedLogisticRegressionCV(_AlphaSearch, ConstrainedLogisticRegressio
         eps: float = 1e-2,
         cv: Folds = None,
         rule: Rule = "best",
+        scoring: str | None = None,
         zero_sum: bool = False,
         A_eq: MatrixLike | None = None,
         b_eq: ArrayLike | None = None,
@@ -145,7 +152,7 @@ class ConstrainedLogisticRegressionCV(_AlphaSearch, ConstrainedLogisticRegressio
 class LinearSVCCV(Searching, LinearSVC):
     """`LinearSVC` with the most accurate of `Cs`, which it leaves in `C_`.
 
-    `cv`, `rule`, `cv_results_` and the `best_` attributes are as in `ConstrainedLassoCV`.
+    `cv`, `rule`, `scoring` and the search's attributes are as in `ConstrainedLassoCV`.
     """
 
     def __init__(
@@ -154,6 +161,7 @@ class LinearSVCCV(Searching, LinearSVC):
         Cs: ArrayLike = _COSTS,
         cv: Folds = None,
         rule: Rule = "best",
+        scoring: str | None = None,
         class_weight: ClassWeight = None,
         tol: float | None = None,
         max_iter: int | None = None,
@@ -247,7 +255,7 @@ class SVCCV(_KernelSearch, SVC):
     """`SVC` with the most accurate pair of `Cs` and `gammas`, which it leaves in `C_` and `gamma_`.
 
     `gammas` of None are five, from a tenth of scikit-learn's "scale" to ten times it. `cv`, `rule`,
-    `cv_results_` and the `best_` attributes are as in `ConstrainedLassoCV`.
+    `scoring`, `cv_results_` and the `best_` attributes are as in `ConstrainedLassoCV`.
     """
 
     def __init__(
@@ -257,6 +265,7 @@ class SVCCV(_KernelSearch, SVC):
         gammas: ArrayLike | None = None,
         cv: Folds = None,
         rule: Rule = "best",
+        scoring: str | None = None,
         kernel: Kernel = "rbf",
         degree: int = 3,
         coef0: float = 0.0,
@@ -285,6 +294,7 @@ class SVRCV(_KernelSearch, SVR):
         gammas: ArrayLike | None = None,
         cv: Folds = None,
         rule: Rule = "best",
+        scoring: str | None = None,
         kernel: Kernel = "rbf",
         degree: int = 3,
         coef0: float = 0.0,

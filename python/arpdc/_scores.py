@@ -70,7 +70,7 @@ def _draw_grid(axes: Axes, run: Run) -> None:
     gammas, columns = np.unique(table["gamma"], return_inverse=True)
     scores: Any = np.full((len(costs), len(gammas)), np.nan)
     scores[rows, columns] = table["score"]
-    accuracy = _metric(run) == "accuracy"
+    accuracy = _metric(run) in ("accuracy", "balanced accuracy", "auc")  # higher is better
     # A few hopeless cells would leave all the good ones the same colour, so those share the last.
     low, high = np.nanpercentile(scores, [20, 100] if accuracy else [0, 80])
     if low == high:

@@ -2,6 +2,8 @@
 
 // A cross-validation from Python. The estimators refit by their own `fit`, so none is made here.
 
+#include <map>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -17,13 +19,17 @@ inline CrossValidation plan_from(const py::dict& given) {
   keywords.read("gammas", plan.gammas);
   keywords.read("alphas", plan.alphas);
   keywords.read("one_standard_error", plan.one_standard_error);
+  if (const py::object metric = keywords.take("metric"); !metric.is_none()) {
+    plan.metric = from_name<Metric>(metric.cast<std::string>());
+  }
   const auto rows = [](const py::handle& array) {
     const auto numbers = array.cast<Contiguous<Index>>();
     return std::vector<Index>(numbers.data(), numbers.data() + numbers.size());
   };
   for (const py::handle fold : given["folds"]) {
     const auto parts = fold.cast<py::tuple>();
-    plan.folds.push_back({rows(parts[0]), rows(parts[1])});
+    plan.folds.push_back(
+        {rows(parts[0]), rows(parts[1]), parts[2].cast<std::map<double, double>>()});
   }
   return plan;
 }
@@ -45,6 +51,9 @@ py::dict search_for(const Family& problem, const py::dict& given, const py::dict
   fields["notes"] = search.notes;
   fields["edges"] = search.edges;
   fields["seconds"] = search.seconds;
+  fields["higher_is_better"] = higher_is_better(search.metric);
+  fields["has_choice"] = search.has_choice;
+  fields["doubt"] = search.doubt;
   return fields;
 }
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 
+#include "arpdc/cross_validation.hpp"
 #include "arpdc/error.hpp"
 #include "arpdc/kernel_machine.hpp"
 #include "arpdc/regression.hpp"
@@ -29,6 +30,10 @@ constexpr auto names_of(MachineType) {
 constexpr auto names_of(Status) {
   return std::array{"optimal",    "epoch_limit", "time_limit", "interrupted",
                     "infeasible", "unbounded",   "diverged",   "stalled"};
+}
+constexpr auto names_of(Metric) {
+  return std::array{"accuracy", "balanced-accuracy",  "auc",
+                    "deviance", "mean-squared-error", "mean-absolute-error"};
 }
 
 }  // namespace
@@ -60,6 +65,7 @@ ARPDC_NAMED(Loss)
 ARPDC_NAMED(KernelType)
 ARPDC_NAMED(MachineType)
 ARPDC_NAMED(Status)
+ARPDC_NAMED(Metric)
 #undef ARPDC_NAMED
 
 std::string_view version() { return ARPDC_VERSION; }

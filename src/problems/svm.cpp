@@ -167,6 +167,14 @@ class Trainer final : public SvmTrainer {
     return labels;
   }
 
+  Vector score(const SvmModel& model, std::span<const Index> rows) const override {
+    const double bias = model.biases[0] + offsets_.score(model.weights[0]);
+    Vector scores;
+    scores.reserve(rows.size());
+    for (const Index j : rows) scores.push_back((*samples_)[j].dot(model.weights[0].data()) + bias);
+    return scores;
+  }
+
  private:
   /// Trains one class against the rest, as the score of that number.
   void train_score(const SvmProblem& problem, Index score, Start given, Session& session,

@@ -30,6 +30,8 @@ class SvmTrainer {
                           Session& session) const = 0;
   /// The labels that a model gives some of the samples.
   virtual Vector label(const SvmModel& model, std::span<const Index> rows) const = 0;
+  /// The scores that a model of two classes gives them.
+  virtual Vector score(const SvmModel& model, std::span<const Index> rows) const = 0;
 };
 
 }  // namespace arpdc

@@ -21,12 +21,17 @@ void SearchFlags::add_to(Flags& flags) {
     {"--folds", "FILE", "The same, with each sample's fold given as a number",
      store_text(folds_path_), Role::input},
     {"--cv-rule", "best|1se", "1se: the simplest within a standard error of the best [best]",
-     store_choice(plan_.one_standard_error, {{"best", false}, {"1se", true}})}});
+     store_choice(plan_.one_standard_error, {{"best", false}, {"1se", true}})},
+    {"--cv-metric", "NAME", "accuracy, balanced-accuracy, auc, deviance, mean-squared-error "
+     "or mean-absolute-error",
+     [this](const std::string& text) { plan_.metric = from_name<Metric>(text); }}});
   // clang-format on
 }
 
 void SearchFlags::check(const Request& request) const {
-  if (!wanted() && request.has_flag("--cv-rule")) throw InputError("--cv-rule needs --cv K");
+  for (const char* flag : {"--cv-rule", "--cv-metric"}) {
+    if (!wanted() && request.has_flag(flag)) throw InputError(fmt::format("{} needs --cv K", flag));
+  }
 }
 
 void SearchFlags::load(const Request& request, SampleRows rows, io::Notes& notes) {
@@ -64,6 +69,7 @@ void SearchFlags::identify(std::vector<double>& identity) const {
   identity.insert(identity.end(), {static_cast<double>(plan_.fold_count), seed_,
                                    plan_.one_standard_error ? 1.0 : 0.0});
   identity.insert(identity.end(), fold_numbers_.begin(), fold_numbers_.end());
+  if (plan_.metric) identity.push_back(static_cast<double>(*plan_.metric));
 }
 
 io::Record SearchFlags::describe() const {

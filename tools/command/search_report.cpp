@@ -21,8 +21,10 @@ io::Record parameters_of(const Candidate& candidate) {
   return record;
 }
 
-std::string score_name(const Search& search) {
-  return search.by_accuracy ? "accuracy" : "mean squared error";
+std::string score_name(const Search& search, char between_words = ' ') {
+  std::string words(name(search.metric));
+  std::ranges::replace(words, '-', between_words);
+  return words;
 }
 
 std::string short_number(double value, int digits) {
@@ -31,9 +33,9 @@ std::string short_number(double value, int digits) {
 
 std::string marked_score(const Search& search, std::size_t k) {
   const double score = search.candidates[k].score;
-  const bool share = search.by_accuracy && !std::isnan(score);
+  const bool share = higher_is_better(search.metric) && !std::isnan(score);
   return (share ? fmt::format("{:.4f}", score) : short_number(score, 5)) +
-         (k == search.chosen ? " *" : "  ");
+         (search.has_choice && k == search.chosen ? " *" : "  ");
 }
 
 /// A row for each cost, and a column for each of `width` gammas.
@@ -73,8 +75,8 @@ void record_search(io::Run& run, const Search& search) {
                {{"score", candidate.score},
                 {"standard_error", candidate.standard_error},
                 {"nonzeros", candidate.nonzeros},
-                {"best", Index{k == search.best}},
-                {"chosen", Index{k == search.chosen}}});
+                {"best", Index{search.has_choice && k == search.best}},
+                {"chosen", Index{search.has_choice && k == search.chosen}}});
   }
   const Candidate& chosen = search.candidates[search.chosen];
   for (const io::Field& field : parameters_of(chosen)) {
@@ -82,14 +84,13 @@ void record_search(io::Run& run, const Search& search) {
     const auto same = [&](const io::Field& other) { return other.name == field.name; };
     std::erase_if(run.problem, same);
     std::erase_if(run.summary, same);
-    run.summary.push_back(field);
+    run.summary.push_back({field.name, search.has_choice ? field.value : io::Value(std::nan(""))});
   }
-  io::append(run.summary,
-             {{"cv_score", chosen.score},
-              {"cv_standard_error", chosen.standard_error},
-              {"cv_metric", std::string(search.by_accuracy ? "accuracy" : "mean_squared_error")},
-              {"cv_folds", std::ssize(chosen.fold_scores)},
-              {"cv_seconds", search.seconds}});
+  io::append(run.summary, {{"cv_score", chosen.score},
+                           {"cv_standard_error", chosen.standard_error},
+                           {"cv_metric", score_name(search, '_')},
+                           {"cv_folds", std::ssize(chosen.fold_scores)},
+                           {"cv_seconds", search.seconds}});
 }
 
 std::string describe_search(const Search& search) {
@@ -118,7 +119,7 @@ std::string describe_search(const Search& search) {
   for (const io::Field& field : parameters_of(chosen)) {
     values.push_back(field.name + " " + as_text(field.value));
   }
-  if (values.empty()) return text + "\n";
+  if (values.empty() || !search.has_choice) return text + "\n";
   text += fmt::format("* chosen{}: {}\n",
                       search.chosen == search.best ? "" : " by the one-standard-error rule",
                       fmt::join(values, ", "));

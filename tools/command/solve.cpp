@@ -167,6 +167,8 @@ int SolveCommand::run(const Request& request) {
   timing.solve_seconds = solving.seconds();
   run.ranks = meter.gather();
   collect_notes(outcome, notes);
+  const std::optional<Search>& search = family.search();
+  if (search && !search->doubt.empty()) notes.push_back(search->doubt + ", with --cv-metric");
   const Status status = deciding_stage(outcome).result.status;
 
   std::vector<std::string> failures;
@@ -174,8 +176,10 @@ int SolveCommand::run(const Request& request) {
     if (auto failure = attempt(path, writer)) failures.push_back(std::move(*failure));
   };
   write(request.checkpoint, [&] { checkpoints.write(); });
-  const bool answered = std::ranges::any_of(
-      outcome.stages, [](const Stage& stage) { return has_point(stage.result.status); });
+  const bool answered = (!search || search->has_choice) &&
+                        std::ranges::any_of(outcome.stages, [](const Stage& stage) {
+                          return has_point(stage.result.status);
+                        });
   std::vector<SolutionFile> files = family.solution_files(request);
   files.push_back({csv_path_, [&](io::OutputFile& file, io::Notes& /*notes*/) {
                      io::CsvWriter csv(file);
@@ -193,7 +197,7 @@ int SolveCommand::run(const Request& request) {
   record_outcome(run, outcome, request.options, timing, notes);
   if (request.json || !run_path_.empty())
     run.stages = describe_stages(outcome, std::ssize(outcome.stages));
-  if (const std::optional<Search>& search = family.search()) record_search(run, *search);
+  if (search) record_search(run, *search);
   write(run_path_, [&] {
     run.environment = describe_environment();
     io::write_run(run_path_, run, family.solution(outcome));
@@ -202,7 +206,7 @@ int SolveCommand::run(const Request& request) {
   Document document{run.summary, {}, {}};
   if (!run.simulation.empty()) document.records.emplace_back("simulation", run.simulation);
   if (!run.stages.empty()) document.tables.emplace_back("stages", run.stages);
-  if (family.search()) document.tables.emplace_back("cross_validation", run.cross_validation);
+  if (search) document.tables.emplace_back("cross_validation", run.cross_validation);
   if (!run.ranks.empty()) document.tables.emplace_back("rank_loads", run.ranks);
   write("standard output", [&] {
     report(request, notes, document,

@@ -30,6 +30,8 @@ struct Values {
 io::Record answer_lines(const Family& family, const Outcome& outcome, const Values& summary) {
   io::Record lines;
   if (!has_point(deciding_stage(outcome).result.status)) return lines;
+  if (const std::optional<Search>& search = family.search(); search && !search->has_choice)
+    return lines;
   if (!outcome.is_sequence()) {
     const Stage& stage = outcome.stages[0];
     lines.push_back({"objective", fmt::format("{:.10g}", stage.result.objective)});

@@ -76,6 +76,7 @@ Split Folds::split(Index fold) const {
       (fold_of_[row] == fold ? held_out : split.training_weights)[row] = responses_.weight(row);
     }
   } else {
+    split.class_weights = given_[fold].class_weights;
     for (const Index row : given_[fold].training) {
       split.training_weights[row] += responses_.weight(row);
     }

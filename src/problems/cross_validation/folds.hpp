@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -20,9 +21,10 @@ struct Responses {
 
 /// A fold, as fits take it. No sample is copied: one that is held out has no weight in training.
 struct Split {
-  Vector training_weights;     ///< One for each sample.
-  std::vector<Index> testing;  ///< Increasing, and none of weight zero.
-  Vector testing_weights;      ///< One for each of those.
+  Vector training_weights;                 ///< One for each sample.
+  std::vector<Index> testing;              ///< Increasing, and none of weight zero.
+  Vector testing_weights;                  ///< One for each of those.
+  std::map<double, double> class_weights;  ///< As in Fold.
 };
 
 inline Index count_folds(const CrossValidation& plan) {

@@ -25,6 +25,8 @@ namespace {
 constexpr Index least_separate_solves = 8;
 /// The scores of all the folds that go together are held at once.
 constexpr Index most_folds_together = 10;
+/// With more pairs of classes than this, even two folds' scores are too many.
+constexpr Index most_pairs_shared = 10'000;
 
 /// What the folds that go together have of one pair of classes, or of a machine without classes.
 struct SharedTask {
@@ -65,9 +67,12 @@ std::vector<SharedTask> share_tasks(std::span<const Pairing> pairings, VectorVie
 
 /// What is kept of one solve.
 struct FittedScore {
-  Status status = Status::optimal;
+  Status status = Status::time_limit;  ///< Until it has been reached.
   ScoreSum sum;
 };
+
+/// Roughly what a small pair's tasks and their index take in one fold.
+constexpr std::size_t bytes_per_pair = 500;
 
 /// For each fold: each candidate's scores in turn.
 using FoldScores = std::vector<std::vector<FittedScore>>;
@@ -85,13 +90,16 @@ class KernelLearner final : public Learner {
                 (std::ssize(machine.labels) == machine.samples.rows &&
                  labels.count(1) + labels.count(-1) == labels.size()),
             "to score one-class, each sample needs the label 1 (inside) or -1 (outside)");
+    metrics = metrics_for(responses);
     const Index classes = is_classifier(machine.type) ? std::ssize(labels) : 2;
     stages_each = std::max<Index>(1, classes * (classes - 1) / 2);
     const Index solves =
         count_folds(plan) * std::max<Index>(1, std::ssize(plan.gammas)) * stages_each;
-    if (allows_fast_paths(session.options)) {
+    if (allows_fast_paths(session.options) && stages_each <= most_pairs_shared) {
       folds_together = std::clamp<Index>(solves / least_separate_solves, 1, most_folds_together);
     }
+    bytes_each = static_cast<double>(stages_each * folds_together) *
+                 static_cast<double>(bytes_per_pair + sizeof(FittedScore) * plan.costs.size());
     cache_bytes_ = all_.cache_bytes / static_cast<double>(session.lanes(solves / folds_together));
   }
 
@@ -113,7 +121,9 @@ class KernelLearner final : public Learner {
     const std::vector<SharedTask> shared = share_tasks(pairings, machine_.labels);
     session.side_by_side(
         std::ssize(shared),
-        [&](Index k, Session& lane) { fit_series(shared[k], splits, chain, fitted, lane); },
+        [&](Index k, Session& lane) {
+          if (!lane.deadline.expired()) fit_series(shared[k], splits, chain, fitted, lane);
+        },
         static_cast<int>(splits.size() * chain.size()));
     std::vector<std::vector<Trial>> trials;
     for (std::size_t fold = 0; fold < splits.size(); ++fold) {
@@ -145,6 +155,7 @@ class KernelLearner final : public Learner {
   KernelMachine machine_for(const Candidate& candidate, const Split& split) const {
     KernelMachine machine = machine_for(candidate);
     machine.sample_weights = split.training_weights;
+    if (!split.class_weights.empty()) machine.class_weights = split.class_weights;
     machine.probability = false;
     return machine;
   }
@@ -191,7 +202,8 @@ class KernelLearner final : public Learner {
     std::vector<Trial> trials;
     std::vector<ScoreSum> sums;
     for (std::size_t first = 0; first < fitted.size(); first += each) {
-      Trial& trial = trials.emplace_back(Trial{Status::optimal, Vector(split.testing.size())});
+      Trial& trial = trials.emplace_back(Trial{.predictions = Vector(split.testing.size()),
+                                               .scores = Vector(split.testing.size())});
       std::vector<bool> supports(all_.samples->count());
       for (FittedScore& score : fitted.subspan(first, each)) {
         trial.status = joint_status(trial.status, score.status);
@@ -201,11 +213,16 @@ class KernelLearner final : public Learner {
       if (ends_trials(trial.status)) break;
       for (FittedScore& score : fitted.subspan(first, each)) sums.push_back(std::move(score.sum));
     }
+    if (sums.empty()) return trials;
+    // A pair's score is positive for its first class.
+    const double sign =
+        pairing.classes.size() == 2 && pairing.classes[0] < pairing.classes[1] ? -1 : 1;
     const KernelModel voters{.type = machine_.type, .classes = pairing.classes};
     const SharedColumns testing = select_columns(all_.samples, split.testing, team);
     Scores(kernel, all_.samples, std::move(sums), team)
         .visit(*testing, team, [&](Index sample, VectorView scores) {
           for (std::size_t k = 0; k < scores.size() / each; ++k) {
+            trials[k].scores[sample] = sign * scores[k * each];
             trials[k].predictions[sample] =
                 label_from_scores(voters, scores.subspan(k * each, each));
           }

@@ -13,6 +13,7 @@ class LinearLearner final : public Learner {
   LinearLearner(const SvmProblem& problem, const CrossValidation& plan, Session& session)
       : problem_(problem), trainer_(SvmTrainer::make(problem, count_folds(plan), session)) {
     responses = {problem.labels, problem.sample_weights, true};
+    metrics = metrics_for(responses);
     candidates = machine_candidates(plan, problem.cost, std::nullopt);
     stages_each = trainer_->scores();
     bytes_each = trainer_->stage_bytes() * static_cast<double>(stages_each);
@@ -24,6 +25,7 @@ class LinearLearner final : public Learner {
     const Split& split = splits.front();
     SvmProblem problem = problem_;
     problem.sample_weights = split.training_weights;
+    if (!split.class_weights.empty()) problem.class_weights = split.class_weights;
     std::vector<Trial> trials;
     SvmResult fit;
     for (const Candidate& candidate : chain) {
@@ -32,6 +34,7 @@ class LinearLearner final : public Learner {
       fit = trainer_->train(problem, fit.runs, session);
       Trial& trial =
           trials.emplace_back(Trial{Status::optimal, trainer_->label(fit.model, split.testing)});
+      if (fit.runs.size() == 1) trial.scores = trainer_->score(fit.model, split.testing);
       for (const Result& run : fit.runs) trial.status = joint_status(trial.status, run.status);
       for (std::size_t j = 0; j < problem.labels.size(); ++j) {
         const auto supports = [j](const Result& run) { return run.x[j] != 0; };

@@ -2,6 +2,7 @@
 
 #include "arpdc/regression_model.hpp"
 #include "model/checks.hpp"
+#include "model/losses.hpp"
 #include "problems/cross_validation/search.hpp"
 #include "problems/regression/features.hpp"
 #include "problems/regression/fitter.hpp"
@@ -18,6 +19,8 @@ class RegressionLearner final : public Learner {
     const Vector alphas = plan.alphas.empty() ? Vector{problem.alpha} : plan.alphas;
     check_alphas(alphas);
     responses = {problem.response, problem.sample_weights, !classes_.empty()};
+    metrics = metrics_for(responses);
+    metrics.push_back(Metric::deviance);
     for (const double alpha : alphas) candidates.push_back({.alpha = alpha});
     bytes_each = 24 * static_cast<double>(features_->entries());
   }
@@ -35,14 +38,16 @@ class RegressionLearner final : public Learner {
     std::vector<Trial> trials;
     for (const double alpha : alphas) {
       const RegressionResult fit = fitter.fit(alpha);
-      Vector scores(split.testing.size());
-      testing->multiply(fit.run.x, scores, session.team);
-      for (double& score : scores) {
-        score += fit.intercept;
-        if (!classes_.empty()) score = classes_[score > 0 ? 1 : 0];
+      Trial& trial = trials.emplace_back(
+          Trial{.status = fit.run.status,
+                .nonzeros = std::ssize(fit.run.x) - std::ranges::count(fit.run.x, 0.0),
+                .scores = Vector(split.testing.size())});
+      testing->multiply(fit.run.x, trial.scores, session.team);
+      for (std::size_t k = 0; k < split.testing.size(); ++k) {
+        const double score = trial.scores[k] += fit.intercept;
+        trial.predictions.push_back(classes_.empty() ? score : classes_[score > 0 ? 1 : 0]);
+        trial.deviances.push_back(deviance(score, problem.response[split.testing[k]]));
       }
-      trials.push_back({fit.run.status, std::move(scores),
-                        std::ssize(fit.run.x) - std::ranges::count(fit.run.x, 0.0)});
       if (ends_trials(fit.run.status)) break;
     }
     return {std::move(trials)};
@@ -57,6 +62,11 @@ class RegressionLearner final : public Learner {
   RegressionResult result;
 
  private:
+  double deviance(double score, double response) const {
+    const double target = classes_.empty() ? response : response == classes_[1] ? 1 : -1;
+    return 2 * with_loss(problem_.loss, [&](auto loss) { return loss.value(score, target); });
+  }
+
   const Regression& problem_;
   SharedColumns features_;
   Vector classes_;

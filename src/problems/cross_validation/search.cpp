@@ -53,15 +53,10 @@ struct ScoredTrial {
 /// Whether a fit that is short of its tolerance can still be scored.
 bool is_rough(Status status) { return status == Status::epoch_limit || status == Status::stalled; }
 
-ScoredTrial score_trial(const Trial& trial, const Split& split, const Responses& responses) {
+ScoredTrial score_trial(Metric metric, const Trial& trial, const Split& split,
+                        const Responses& responses) {
   if (trial.status != Status::optimal && !is_rough(trial.status)) return {trial.status};
-  double total = 0;
-  for (std::size_t k = 0; k < split.testing.size(); ++k) {
-    const double error = trial.predictions[k] - responses.values[split.testing[k]];
-    total +=
-        split.testing_weights[k] * (responses.are_classes ? (error == 0 ? 1 : 0) : square(error));
-  }
-  return {trial.status, total / sum(split.testing_weights), trial.nonzeros};
+  return {trial.status, measure(metric, trial, split, responses), trial.nonzeros};
 }
 
 /// Runs `body`, and has any fault of the data name the folds, which count from 0.
@@ -79,7 +74,8 @@ void blaming_folds(Index first, Index last, const Body& body) {
 }
 
 /// For each candidate in turn, its trial on each fold.
-std::vector<ScoredTrial> run_trials(const Learner& learner, const Folds& folds, Session& session) {
+std::vector<ScoredTrial> run_trials(const Learner& learner, const Folds& folds, Metric metric,
+                                    Session& session) {
   const std::vector<std::vector<Index>> chains = chains_of(learner.candidates);
   const Index groups = (folds.count() + learner.folds_together - 1) / learner.folds_together;
   const Index count = std::ssize(chains) * groups;
@@ -99,6 +95,7 @@ std::vector<ScoredTrial> run_trials(const Learner& learner, const Folds& folds, 
     const Index end = folds.count() * (k % groups + 1) / groups;
     std::vector<Split> splits;
     for (Index fold = first; fold < end; ++fold) {
+      if (lane.deadline.expired()) return;
       splits.push_back(folds.split(fold));
       blaming_folds(fold, fold, [&] { learner.check(splits.back(), candidates); });
     }
@@ -107,7 +104,7 @@ std::vector<ScoredTrial> run_trials(const Learner& learner, const Folds& folds, 
     for (std::size_t s = 0; s < splits.size(); ++s) {
       for (std::size_t t = 0; t < trials[s].size(); ++t) {
         scored[chain[t] * folds.count() + first + s] =
-            score_trial(trials[s][t], splits[s], learner.responses);
+            score_trial(metric, trials[s][t], splits[s], learner.responses);
       }
     }
   };
@@ -132,14 +129,14 @@ void summarise(Candidate& candidate, std::span<const ScoredTrial> trials) {
   candidate.standard_error = std::sqrt(squares / std::max(count - 1, 1.0) / count);
 }
 
-/// With no score at all, the simplest candidate stands in.
 void choose(Search& search, bool one_standard_error) {
   const std::vector<Index> order = by_simplicity(search.candidates);
   const auto loss = [&](Index k) {
-    return (search.by_accuracy ? -1 : 1) * search.candidates[k].score;
+    return (higher_is_better(search.metric) ? -1 : 1) * search.candidates[k].score;
   };
   double least = infinity;
   for (const Index k : order) least = std::fmin(least, loss(k));
+  search.has_choice = least < infinity;
   const auto simplest_within = [&](double margin) {
     const auto found = std::ranges::find_if(
         order, [&](Index k) { return loss(k) <= least + tie_share * std::abs(least) + margin; });
@@ -196,7 +193,7 @@ void note_shortfalls(Search& search, std::span<const ScoredTrial> trials, const 
 void refit_chosen(Learner& learner, const Search& search, const Result& time, Session& session) {
   const bool stopped = was_stopped(search.status);
   Options options = session.options;
-  if (stopped) {
+  if (stopped || !search.has_choice) {
     // Once resumed, the search may choose another candidate, which this state would not suit.
     options.save_checkpoint = nullptr;
     options.resume = {};
@@ -206,8 +203,13 @@ void refit_chosen(Learner& learner, const Search& search, const Result& time, Se
   run.notes.insert(run.notes.end(), search.notes.begin(), search.notes.end());
   if (stopped) {
     run.status = search.status;
-    run.message = search.notes.back() + ", which left no time for the refit";
+    run.message = search.notes.back() + (search.has_choice ? ", which left no time for the refit"
+                                                           : ", so none was chosen");
     run.notes.pop_back();
+  } else if (!search.has_choice && run.status != search.status) {
+    // The refit was of a mere stand-in. It can only explain a fault that the folds have too.
+    run.status = search.status;
+    run.message = "no candidate has a score on every fold, so none was chosen";
   }
   if (run.simulation && session.options.preset == Preset::automatic) {
     run.simulation->seconds += time.simulation->seconds;
@@ -250,22 +252,29 @@ std::vector<Candidate> machine_candidates(const CrossValidation& plan, std::opti
 
 Search search_with(Learner& learner, const CrossValidation& plan, Session& session) {
   const Folds folds(plan, learner.responses, session.options.seed);
+  const Metric metric = choose_metric(plan.metric, learner.metrics, learner.responses, folds);
   session.log("cross-validation: {} candidates on {} folds", learner.candidates.size(),
               folds.count());
-  const std::vector<ScoredTrial> trials = run_trials(learner, folds, session);
+  const std::vector<ScoredTrial> trials = run_trials(learner, folds, metric, session);
   Result time{.solve_seconds = 1, .simulation = Simulation{.seconds = 1}};
   session.share_time({&time, 1});
 
-  Search search{.by_accuracy = learner.responses.are_classes,
+  Search search{.by_accuracy = metric == Metric::accuracy,
                 .candidates = learner.candidates,
                 .notes = folds.notes(),
-                .seconds = time.solve_seconds};
+                .seconds = time.solve_seconds,
+                .metric = metric};
   for (std::size_t k = 0; k < search.candidates.size(); ++k) {
     summarise(search.candidates[k], std::span(trials).subspan(k * folds.count(), folds.count()));
   }
   choose(search, plan.one_standard_error);
   note_edges(search);
+  if (search.by_accuracy && !plan.metric) {
+    search.doubt = doubt_accuracy(search, learner.metrics, learner.responses);
+  }
   note_shortfalls(search, trials, session);
+  require(search.has_choice || (search.status != Status::optimal && !is_rough(search.status)),
+          "no candidate has a finite {} on every fold, so none can be chosen", name(metric));
   if (plan.refit) refit_chosen(learner, search, time, session);
   return search;
 }

@@ -5,16 +5,10 @@
 #include <vector>
 
 #include "problems/cross_validation/folds.hpp"
+#include "problems/cross_validation/metrics.hpp"
 #include "solver/session.hpp"
 
 namespace arpdc {
-
-/// What one candidate gave on one fold.
-struct Trial {
-  Status status = Status::optimal;
-  Vector predictions;  ///< For the split's testing rows.
-  Index nonzeros = 0;
-};
 
 /// What the search needs of a kind of model.
 class Learner {
@@ -34,6 +28,7 @@ class Learner {
   virtual Result& refit(const Candidate& chosen, Session& session) = 0;
 
   Responses responses;
+  std::vector<Metric> metrics;  ///< Those that its trials allow, the default first.
   std::vector<Candidate> candidates;
   Index stages_each = 1;  ///< The most in one trial.
   Index folds_together = 1;
