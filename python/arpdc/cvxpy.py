@@ -48,7 +48,8 @@ class ARPDC(Interface):  # type: ignore[misc]
     solution, and keeps the set-up unless a parameter has changed a matrix.
     """
 
-    BOUNDED_VARIABLES = True
+    # A solver that takes bounds also gets those that CVXPY infers, and 1.9.4 infers false ones.
+    BOUNDED_VARIABLES = False
 
     def name(self) -> str:
         return "ARPDC"
@@ -76,13 +77,10 @@ class ARPDC(Interface):  # type: ignore[misc]
     ) -> QpResult:
         options: Any = {key: value for key, value in solver_opts.items() if key != "use_quad_obj"}
         P, G, A = matrices = [data[key] for key in (settings.P, settings.F, settings.A)]
-        lower, upper = data.get(settings.LOWER_BOUNDS), data.get(settings.UPPER_BOUNDS)
         vectors: dict[str, Any] = {
             "q": data[settings.Q],
             "h": data[settings.G],
             "b": data[settings.B],
-            "lb": -np.inf if lower is None else lower,
-            "ub": np.inf if upper is None else upper,
         }
         cache = {} if solver_cache is None else solver_cache
         earlier: _Earlier | None = cache.get(self.name()) if warm_start else None
@@ -110,10 +108,16 @@ class ARPDC(Interface):  # type: ignore[misc]
         }
         if status not in settings.SOLUTION_PRESENT:
             return failure_solution(status, statistics)
+        objective = result.objective + inverse_data[settings.OFFSET]
+        point = {inverse_data[self.VAR_ID]: result.x}
+        return Solution(status, objective, point, self._duals(result, inverse_data), statistics)
+
+    def _duals(self, result: QpResult, inverse_data: dict[str, Any]) -> dict[Any, Any]:
+        if self.EQ_CONSTR not in inverse_data:  # Before 1.8, CVXPY divides one vector itself.
+            return {self.DUAL_VAR_ID: np.concatenate([result.y, result.z])}
         duals: dict[int, Any] = {}
         for values, kind in ((result.y, self.EQ_CONSTR), (result.z, self.NEQ_CONSTR)):
             duals |= utilities.get_dual_values(
                 values, utilities.extract_dual_value, inverse_data[kind]
             )
-        objective = result.objective + inverse_data[settings.OFFSET]
-        return Solution(status, objective, {inverse_data[self.VAR_ID]: result.x}, duals, statistics)
+        return duals

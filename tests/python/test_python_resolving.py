@@ -62,6 +62,8 @@ MODELS = {
 @pytest.mark.parametrize("attributes", [{}, {"bounds": [-0.3, 1.5]}], ids=["free", "bounded"])
 @pytest.mark.parametrize("model", MODELS)
 def test_cvxpy_gets_the_values_and_duals_that_clarabel_gives(model, attributes):
+    if attributes and cp.__version__.startswith("1.4."):
+        pytest.skip("a variable has bounds only from CVXPY 1.5")
     x = cp.Variable(6, **attributes)
     problem = cp.Problem(*MODELS[model](x))
     answers = []
@@ -71,6 +73,18 @@ def test_cvxpy_gets_the_values_and_duals_that_clarabel_gives(model, attributes):
         duals = [rule.dual_value for rule in problem.constraints]
         answers.append(np.hstack([problem.solution.opt_val, x.value, *duals]))
     assert_allclose(*answers, atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cvxpy_trains_the_textbook_svm(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((30, 4))
+    labels = np.sign(X[:, 1] + 0.4 * rng.standard_normal(30))
+    w, bias = cp.Variable(4), cp.Variable()
+    hinge = cp.sum(cp.pos(1 - cp.multiply(labels, X @ w + bias)))
+    problem = cp.Problem(cp.Minimize(hinge + cp.sum_squares(w) / 2))
+    right = problem.solve(solver=cp.CLARABEL)
+    assert problem.solve(solver=arpdc.cvxpy.ARPDC()) == pytest.approx(right, rel=1e-5)
 
 
 def test_cvxpy_gets_the_statuses():
