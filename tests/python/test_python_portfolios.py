@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import linprog
 from sklearn.covariance import ledoit_wolf
 from sklearn.exceptions import ConvergenceWarning
 
@@ -216,6 +217,29 @@ def test_values_says_what_a_table_holds(prices):
 def test_a_portfolio_that_does_not_exist_is_explained(periods, limits, message):
     with pytest.warns(ConvergenceWarning, match=message):
         assert np.isnan(portfolio(market(periods), **limits).sharpe)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-4])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_riskless_hedge_is_never_called_optimal(seed, tol):
+    rng = np.random.default_rng(seed)
+    returns = rng.normal(0.001, 0.01, (20, 120)) * rng.uniform(0.3, 2, 120)
+    mean = returns.mean(axis=0)
+    rows = np.vstack([returns - mean, np.ones(120)])
+    riskless = linprog(-mean, A_eq=rows, b_eq=np.r_[np.zeros(20), 1], bounds=(-0.2, 1))
+    assert riskless.fun < 0
+    with pytest.warns(ConvergenceWarning, match="unbounded: a portfolio with no variance"):
+        portfolio(returns, max_sharpe=True, min_weight=-0.2, tol=tol)
+
+
+@pytest.mark.parametrize("calm", [1e-2, 1e-3, 1e-4])
+def test_a_nearly_riskless_asset_has_its_true_ratio(calm):
+    returns = market()
+    returns[:, 0] = 1e-4 + calm * returns[:, 0]
+    mean = returns.mean(axis=0)
+    best = np.sqrt(mean @ np.linalg.solve(np.cov(returns.T), mean))
+    result = portfolio(returns, max_sharpe=True, min_weight=-2, max_weight=2)
+    assert result.sharpe == pytest.approx(best, rel=1e-5)
 
 
 @pytest.mark.parametrize(

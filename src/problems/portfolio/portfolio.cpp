@@ -64,8 +64,9 @@ Vector step_again(VectorView before, VectorView last) {
 
 PortfolioResult solve(const Portfolio& problem, const Options& options) {
   PortfolioResult result;
-  with_market(problem, options, [&](Market& market, Start start) {
-    result = problem.max_sharpe ? maximise_sharpe(market, start)
+  Options adjusted = options;
+  with_market(problem, adjusted, [&](Market& market, Start start) {
+    result = problem.max_sharpe ? maximise_sharpe(market, start, adjusted)
                                 : least_variance(market, problem.min_return, start);
   });
   return result;

@@ -88,8 +88,18 @@ void include_earlier(const Result& earlier, Result& run) {
   if (run.simulation && earlier.simulation) run.simulation->seconds += earlier.simulation->seconds;
 }
 
-/// Whether a trial ends the search. If it does, the result says how.
-bool concludes(Market& market, const RewardTrial& trial, bool first, Result& run) {
+/// A stage's errors are relative to the assets' own risks, but the ratio's to that of the
+/// portfolio. Where the risks nearly cancel, a stage would accept its start, and the rewards agree
+/// on any point.
+double stage_tolerance(double asked, double variance, double typical_variance) {
+  constexpr double tightest = 1e-12;
+  const double needed = asked * 10 * std::sqrt(variance / typical_variance);
+  return needed < asked ? std::max(needed, std::min(asked, tightest)) : asked;
+}
+
+/// Whether a trial ends the search. If it does, the result says how. `accuracy` is the
+/// tolerance to which its stage was solved.
+bool concludes(Market& market, const RewardTrial& trial, bool first, double accuracy, Result& run) {
   const Portfolio& problem = market.problem;
   const auto end_as = [&](Status status, std::string message) {
     run.status = status;
@@ -120,7 +130,9 @@ bool concludes(Market& market, const RewardTrial& trial, bool first, Result& run
   }
   // The mismatch is what the ratio's own optimality condition lacks beyond the stage's.
   const double error = std::abs(trial.mismatch()) / trial.variance;
-  if (!(error <= run.tolerance)) return false;
+  const double needed =
+      stage_tolerance(run.tolerance, trial.variance, market.moments.typical_variance());
+  if (!(error <= run.tolerance) || accuracy > 2 * needed) return false;
   run.dual_residual = std::max(run.dual_residual, error);
   return end_as(Status::optimal,
                 fmt::format("optimal to {:.1e}, checked on the original data",
@@ -129,7 +141,7 @@ bool concludes(Market& market, const RewardTrial& trial, bool first, Result& run
 
 }  // namespace
 
-PortfolioResult maximise_sharpe(Market& market, Start start) {
+PortfolioResult maximise_sharpe(Market& market, Start start, Options& options) {
   const Portfolio& problem = market.problem;
   // A diversified portfolio has a fraction of one asset's variance, and of the best one's return.
   const double best_excess = largest_magnitude(market.moments.mean()) + std::abs(problem.risk_free);
@@ -138,17 +150,20 @@ PortfolioResult maximise_sharpe(Market& market, Start start) {
 
   RewardSearch search;
   PortfolioResult result;
+  double asked = 0;
   for (int stage = 0;; ++stage) {
     const Result earlier = std::move(result.run);
     if (stage > 0) start = {earlier.x, earlier.multipliers};
     result = market.solve({problem.min_return, reward, reward * problem.trading_cost}, start);
     Result& run = result.run;
+    if (stage == 0) asked = run.tolerance;
+    const double accuracy = std::exchange(run.tolerance, asked);
     include_earlier(earlier, run);
     run.objective = result.variance / 2;
     const double costs = problem.trading_cost * result.turnover.value_or(0);
     const RewardTrial trial{reward, result.variance,
                             result.expected_return - costs - problem.risk_free};
-    if (concludes(market, trial, stage == 0, run)) return result;
+    if (concludes(market, trial, stage == 0, accuracy, run)) return result;
     if (stage == most_trials) {
       run.status = Status::epoch_limit;
       run.message = fmt::format(
@@ -157,7 +172,12 @@ PortfolioResult maximise_sharpe(Market& market, Start start) {
           most_trials);
       return result;
     }
-    reward = search.after(trial);
+    const double needed = stage_tolerance(asked, trial.variance, market.moments.typical_variance());
+    if (accuracy > 2 * needed) {
+      options.tolerance = needed;  // and the same reward again, since this trial may mislead
+    } else {
+      reward = search.after(trial);
+    }
   }
 }
 

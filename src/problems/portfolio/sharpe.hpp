@@ -4,7 +4,8 @@
 
 namespace arpdc {
 
-/// The portfolio of the greatest Sharpe ratio, net of trading costs.
-PortfolioResult maximise_sharpe(Market& market, Start start);
+/// The portfolio of the greatest Sharpe ratio, net of trading costs. `options` are those of the
+/// market's session, whose tolerance is set for each stage.
+PortfolioResult maximise_sharpe(Market& market, Start start, Options& options);
 
 }  // namespace arpdc
