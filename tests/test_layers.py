@@ -19,7 +19,8 @@ BELOW = {
         "model/losses.hpp",
         "problems/data.hpp",
         "problems/coding.hpp",
-        "problems/return_series.hpp",
+        "problems/prices/",
+        "problems/words.hpp",
     ],
 }
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import NDArray
 
-from arpdc._results import NO_SOLUTION
+from arpdc._record import NO_SOLUTION
 from arpdc._style import COLOURS, curve_style, literal, panels
 from arpdc.runs import Run
 

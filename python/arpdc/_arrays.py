@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from ._core import Matrix
-from ._labels import Axis, is_frame, is_series
+from ._labels import Axis, labelled
 
 Vector: TypeAlias = NDArray[np.float64]
 
@@ -21,20 +22,20 @@ class Sparse(Protocol):
 
 
 MatrixLike: TypeAlias = ArrayLike | Sparse
+#: The left-hand side of constraints. A dictionary by name is one row.
+Rows: TypeAlias = MatrixLike | Mapping[Any, float] | Sequence[Mapping[Any, float]]
 
 
 def _real(values: Any, name: str) -> Any:
     if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
     sparse = scipy.sparse.issparse(values)
-    array = values if sparse else np.asarray(values)
+    array = values if sparse else np.asarray(labelled(values, name))
     if array.dtype.kind == "c":
         raise ValueError(f"{name} must be real, not complex")
     if array.dtype.kind in "mM":
         raise ValueError(f"{name} must hold numbers, not dates or times")
     try:
-        if array.dtype == object and (is_frame(values) or is_series(values)):
-            array = np.where(values.isna(), np.nan, array)
         return array if sparse else array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold numbers: {error}") from None
@@ -76,19 +77,23 @@ def matrix(values: MatrixLike, name: str, columns: int | None = None) -> Any:
 
 
 def constraints(
-    lhs: MatrixLike | None,
+    lhs: Rows | None,
     rhs: ArrayLike | None,
     names: tuple[str, str],
     columns: int,
     variables: Axis,
 ) -> tuple[Any, Vector]:
-    """The two sides of some linear constraints; a matrix of None if there are none."""
+    """The two sides of some linear constraints; a matrix of None if there are none.
+
+    A matrix with labels may leave out the variables that it does not involve.
+    """
     if (lhs is None) != (rhs is None):
         raise ValueError(f"give both {names[0]} and {names[1]}, or neither")
     if lhs is None or rhs is None:
         return None, np.empty(0)
     limits = Axis()
-    rows = matrix(variables.columns(limits.rows(lhs, names[0]), names[0]), names[0], columns)
+    matched = variables.columns(limits.rows(lhs, names[0]), names[0], default=0)
+    rows = matrix(matched, names[0], columns)
     sides = vector(limits.entries(rhs, names[1]), names[1], rows.shape[0])
     return rows if rows.shape[0] else None, sides
 

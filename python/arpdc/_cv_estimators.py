@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import MatrixLike, Vector, vector, view
-from ._estimators import ClassWeight, LinearSVC, _by_sample
+from ._base import ClassWeight, _by_sample
+from ._estimators import LinearSVC
 from ._kernel_base import Kernel, KernelEstimator, Seed
 from ._kernel_estimators import SVC, SVR
-from ._labels import Axis
+from ._labels import by_row
 from ._lasso import Columns, ConstrainedLasso, ConstrainedLogisticRegression, _ConstrainedModel
 from ._options import Method, Preset
 from ._search import Folds, Rule, Searching, values_to_try
@@ -27,9 +28,7 @@ _GAMMA_FACTORS = (0.1, 0.3, 1.0, 3.0, 10.0)
 
 
 def _groups_by_row(X: Any, groups: ArrayLike | None) -> Any:
-    samples = Axis()
-    samples.rows(X, "X")
-    return samples.entries(groups, "groups")
+    return by_row(X, "X", groups=groups)[0]
 
 
 class _AlphaSearch(Searching, _ConstrainedModel):

@@ -15,7 +15,7 @@ from sklearn.utils import validation
 from . import _core
 from ._arrays import MatrixLike, Vector, optional_vector, view
 from ._attempts import kernel_attempts
-from ._estimators import _Estimator
+from ._base import _Estimator
 from ._results import Result, from_core, warn_unless_optimal
 from ._scalars import count, number, switch
 

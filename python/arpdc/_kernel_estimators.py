@@ -13,7 +13,7 @@ from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.metaestimators import available_if
 
 from ._arrays import MatrixLike, Vector, vector
-from ._estimators import ClassWeight, _by_sample, _classes, _Classifier, _Regressor
+from ._base import ClassWeight, _by_sample, _classes, _Classifier, _Regressor
 from ._kernel_base import Gamma, Kernel, KernelEstimator, Seed
 from ._scalars import switch
 

@@ -13,9 +13,18 @@ from scipy.special import expit, log_expit
 from sklearn.utils import validation
 
 from . import _core
-from ._arrays import MatrixLike, Vector, constraints, optional_vector, optional_view, vector, view
+from ._arrays import (
+    MatrixLike,
+    Rows,
+    Vector,
+    constraints,
+    optional_vector,
+    optional_view,
+    vector,
+    view,
+)
 from ._attempts import linear_attempts
-from ._estimators import _by_sample, _classes, _Classifier, _LinearModel, _Regressor, _weights
+from ._base import _by_sample, _classes, _Classifier, _LinearModel, _Regressor, _weights
 from ._labels import Axis
 from ._options import Method, Preset
 from ._results import Result, from_core, warn_unless_optimal
@@ -73,9 +82,9 @@ class _ConstrainedModel(_LinearModel):
     _loss: ClassVar[str]
     alpha: float
     zero_sum: bool
-    A_eq: MatrixLike | None
+    A_eq: Rows | None
     b_eq: ArrayLike | None
-    A_ub: MatrixLike | None
+    A_ub: Rows | None
     b_ub: ArrayLike | None
     penalty_weights: ArrayLike | None
     fit_intercept: bool
@@ -100,8 +109,7 @@ class _ConstrainedModel(_LinearModel):
     def _problem(self, X: Any, y: Any, sample_weight: ArrayLike | None) -> _Problem:
         y, sample_weight = _by_sample(X, y, sample_weight)
         features, response, classes = self._response(X, y)
-        columns = Axis()
-        columns.columns(X, "X")
+        columns = Axis.of_columns(X, "X")
         size = features.shape[1]
         A_eq, b_eq = constraints(self.A_eq, self.b_eq, ("A_eq", "b_eq"), size, columns)
         A_ub, b_ub = constraints(self.A_ub, self.b_ub, ("A_ub", "b_ub"), size, columns)
@@ -205,7 +213,8 @@ class ConstrainedLasso(_Regressor, _ConstrainedModel):
     ----------
     alpha : The weight of the penalty.
     zero_sum : Require sum(w) = 0, as for compositional data.
-    A_eq, b_eq, A_ub, b_ub : Require A_eq w = b_eq and A_ub w <= b_ub.
+    A_eq, b_eq, A_ub, b_ub : Require A_eq w = b_eq and A_ub w <= b_ub. A frame, a Series or a
+        dictionary is matched to the features by name, and may leave some out.
     penalty_weights : One for each feature; zero leaves it unpenalised. None is all 1.
     fit_intercept : The intercept is never penalised or constrained.
     l1_ratio : With r for this, each |w[j]| becomes r |w[j]| + (1 - r) w[j]^2 / 2.
@@ -231,9 +240,9 @@ class ConstrainedLasso(_Regressor, _ConstrainedModel):
         alpha: float = 1.0,
         *,
         zero_sum: bool = False,
-        A_eq: MatrixLike | None = None,
+        A_eq: Rows | None = None,
         b_eq: ArrayLike | None = None,
-        A_ub: MatrixLike | None = None,
+        A_ub: Rows | None = None,
         b_ub: ArrayLike | None = None,
         penalty_weights: ArrayLike | None = None,
         fit_intercept: bool = True,
@@ -271,9 +280,9 @@ class ConstrainedLogisticRegression(_Classifier, _ConstrainedModel):
         alpha: float = 0.01,
         *,
         zero_sum: bool = False,
-        A_eq: MatrixLike | None = None,
+        A_eq: Rows | None = None,
         b_eq: ArrayLike | None = None,
-        A_ub: MatrixLike | None = None,
+        A_ub: Rows | None = None,
         b_ub: ArrayLike | None = None,
         penalty_weights: ArrayLike | None = None,
         fit_intercept: bool = True,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -10,12 +10,12 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import MatrixLike, Vector, constraints, matrix, optional_view, vector, view
-from ._labels import Axis, is_series
+from ._arrays import MatrixLike, Rows, Vector, constraints, matrix, optional_view, vector, view
+from ._labels import Axis, Labelled, labelled, without_na
 from ._options import Options
 from ._results import Frontier, PortfolioResult, from_core, warn_unless_optimal
 from ._scalars import count, number, switch
-from ._series import to_returns
+from ._series import by_ticker, to_returns
 from ._solvers import matched_start
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 ByAsset: TypeAlias = ArrayLike | Mapping[Any, float]
 Sectors: TypeAlias = ArrayLike | Mapping[Any, Hashable]
-SectorLimits: TypeAlias = Mapping[Any, float | tuple[float, float]]
+SectorLimits: TypeAlias = Mapping[Any, float | tuple[float | None, float | None] | None]
 
 
 def _moments(given: dict[str, Any], assets: Axis) -> tuple[dict[str, Any], int, list[str]]:
@@ -32,12 +32,32 @@ def _moments(given: dict[str, Any], assets: Axis) -> tuple[dict[str, Any], int, 
     if (mean is None) != (covariance is None) or (returns is None) == (mean is None):
         raise ValueError("give either returns, or both mean and covariance")
     if returns is not None:
-        returns, size, notes = to_returns(returns, given["values"], assets)
+        returns, size, notes = to_returns(returns, given["values"], given["keep"], assets)
         return {"returns": returns, "mean": None, "covariance": None}, size, notes
     covariance = assets.rows(assets.columns(covariance, "covariance"), "covariance")
     mean = vector(assets.entries(mean, "mean"), "mean")
     fields = {"returns": None, "mean": mean, "covariance": view(matrix(covariance, "covariance"))}
     return fields, len(mean), []
+
+
+def _ranges(limits: Any) -> dict[Hashable, Vector]:
+    """Each sector's least and greatest share. None, or an empty cell of a frame, is no limit."""
+    table = labelled(limits, "sector_limits")
+    if isinstance(table, Labelled) and table.axes[0] is not None:
+        cells = table.values[:, 0] if table.values.shape[1:] == (1,) else table.values
+        cells = np.where(cells != cells, np.array(None), cells)
+        limits = dict(zip(table.axes[0], cells, strict=True))
+    if not isinstance(limits, Mapping):
+        raise ValueError(f"sector_limits must map sectors to their limits, not be {limits!r}")
+    ranges = {}
+    for sector, limit in limits.items():
+        name = f"the limits of the sector {sector!r}"
+        pair: Any = [None, limit] if np.ndim(limit) == 0 else list(limit)
+        sides = vector(pair, name, 2)
+        ranges[sector] = np.where([side is None for side in pair], [-np.inf, np.inf], sides)
+        if np.isnan(ranges[sector]).any():
+            raise ValueError(f"{name} must be a cap or a (least, most), not {limit!r}")
+    return ranges
 
 
 def _sector_rows(
@@ -48,29 +68,28 @@ def _sector_rows(
         raise ValueError("give both sectors and sector_limits, or neither")
     if sectors is None:
         return [], []
-    if not (isinstance(limits, Mapping) or is_series(limits)):
-        raise ValueError(f"sector_limits must map sectors to their limits, not be {limits!r}")
-    members = list(assets.entries(sectors, "sectors", np.nan))
+    matched = np.asarray(assets.entries(sectors, "sectors", np.nan), dtype=object)
+    members = list(without_na(matched).reshape(-1))
     if len(members) != size:
         raise ValueError(f"sectors must have {size} entries, but has {len(members)}")
     rows, sides = [], []
-    for sector, limit in limits.items():
+    for sector, pair in _ranges(limits).items():
         row = np.array([member == sector for member in members], dtype=np.float64)
         if not row.any():
             raise ValueError(f"sector_limits names {sector!r}, but no asset is in that sector")
-        pair = [-np.inf, limit] if np.ndim(limit) == 0 else limit
-        for sign, side in zip((-1, 1), vector(pair, f"the limits of {sector!r}", 2), strict=True):
+        for sign, side in zip((-1, 1), pair, strict=True):
             if sign * side != np.inf:
                 rows.append(sign * row)
                 sides.append(sign * side)
     return rows, sides
 
 
-def _limits(given: dict[str, Any], assets: Axis, size: int) -> dict[str, Any]:
+def _limits(given: dict[str, Any], assets: Axis, size: int, notes: list[str]) -> dict[str, Any]:
     def by_asset(name: str, default: float) -> Vector:
         if given[name] is None:
             raise ValueError(f"{name} must be a number or have one for each asset, not None")
-        return vector(assets.entries(given[name], name, default), name, size)
+        values = by_ticker(given[name], name, assets, notes)
+        return vector(assets.entries(values, name, default), name, size)
 
     rows, sides = constraints(given["A_ub"], given["b_ub"], ("A_ub", "b_ub"), size, assets)
     sector_rows, sector_sides = _sector_rows(given, assets, size)
@@ -92,7 +111,7 @@ def _portfolios(given: dict[str, Any], points: int | None) -> list[PortfolioResu
     """`given` holds the arguments of `portfolio`."""
     assets = Axis()
     problem, size, notes = _moments(given, assets)
-    problem |= _limits(given, assets, size)
+    problem |= _limits(given, assets, size, notes)
     for name in ("trading_cost", "risk_free", "periods_per_year"):
         problem[name] = number(given[name], name)
     for name in ("fully_invested", "max_sharpe", "shrink"):
@@ -119,6 +138,7 @@ def portfolio(
     mean: ArrayLike | None = None,
     covariance: MatrixLike | None = None,
     values: Literal["auto", "prices", "returns"] = "auto",
+    keep: Hashable | Sequence[Hashable] = (),
     periods_per_year: float = 1.0,
     shrink: bool = False,
     max_sharpe: bool = False,
@@ -129,7 +149,7 @@ def portfolio(
     max_weight: ByAsset = 1.0,
     sectors: Sectors | None = None,
     sector_limits: SectorLimits | None = None,
-    A_ub: MatrixLike | None = None,
+    A_ub: Rows | None = None,
     b_ub: ArrayLike | None = None,
     holdings: ByAsset | None = None,
     trading_cost: float = 0.0,
@@ -143,13 +163,15 @@ def portfolio(
         which some asset has no return are left out. The result's `notes` say what was assumed.
     mean, covariance : The moments themselves, in place of `returns`.
     values : Whether `returns` holds prices or returns. "auto" tells them apart.
+    keep : Columns that are assets, whatever their names or values suggest.
     periods_per_year : Makes every return, variance and ratio yearly, whether given or reported.
     shrink : Use Ledoit and Wolf's estimate of the covariance.
     max_sharpe, risk_free : Maximise (return - risk_free) / volatility, fully invested.
     min_return : The least expected return.
     fully_invested : The weights sum to exactly 1, and not to at most 1.
     min_weight, max_weight : One bound for all assets, or one for each. Below 0 is a short position.
-    sectors, sector_limits : Each asset's sector, and for some sectors a cap or a (least, most).
+    sectors, sector_limits : Each asset's sector, and for some sectors a cap or a (least, most),
+        either of which may be None.
     A_ub, b_ub : Further limits, A_ub @ weights <= b_ub.
     holdings, trading_cost : The present weights, and the cost of a unit of turnover from them. The
         cost is added to the variance, or with `max_sharpe` taken from the return.
@@ -164,6 +186,7 @@ def efficient_frontier(
     covariance: MatrixLike | None = None,
     points: int = 50,
     values: Literal["auto", "prices", "returns"] = "auto",
+    keep: Hashable | Sequence[Hashable] = (),
     periods_per_year: float = 1.0,
     shrink: bool = False,
     risk_free: float = 0.0,
@@ -173,7 +196,7 @@ def efficient_frontier(
     max_weight: ByAsset = 1.0,
     sectors: Sectors | None = None,
     sector_limits: SectorLimits | None = None,
-    A_ub: MatrixLike | None = None,
+    A_ub: Rows | None = None,
     b_ub: ArrayLike | None = None,
     holdings: ByAsset | None = None,
     trading_cost: float = 0.0,

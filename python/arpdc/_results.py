@@ -5,22 +5,19 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass, field
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._cores import warn_if_bound
+from ._record import NO_SOLUTION, Record
+from ._record import History as History
+
 if TYPE_CHECKING:
     from .runs import Run
-
-#: The statuses under which x solves nothing.
-NO_SOLUTION = ("infeasible", "unbounded", "diverged")
-
-
-def _empty() -> NDArray[Any]:
-    return np.zeros(0)
 
 
 class _Stages:
@@ -48,24 +45,7 @@ class _Stages:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """Columns of equal length. `residual` is |Ax - b|, and is not relative.
-
-    `error` is what `tol` bounds, and is NaN in a row where it was neither checked nor estimated.
-    The ergodic columns are empty without that option.
-    """
-
-    epoch: NDArray[np.int64]
-    seconds: NDArray[np.float64]
-    objective: NDArray[np.float64]
-    residual: NDArray[np.float64]
-    error: NDArray[np.float64] = field(default_factory=_empty, repr=False)
-    ergodic_objective: NDArray[np.float64] = field(default_factory=_empty, repr=False)
-    ergodic_residual: NDArray[np.float64] = field(default_factory=_empty, repr=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Result(_Stages):
+class Result(Record, _Stages):
     """The outcome of one solve.
 
     "optimal" means that both residuals and the gap, which are relative, met `tol` on the caller's
@@ -73,58 +53,6 @@ class Result(_Stages):
     there is no solution, so every figure of one is NaN; for the first two `ray` is the certificate.
     If the input had pandas labels, `variable_names` holds them in the order of `x`.
     """
-
-    status: Literal[
-        "optimal",
-        "epoch_limit",
-        "time_limit",
-        "interrupted",
-        "infeasible",
-        "unbounded",
-        "diverged",
-        "stalled",
-    ]
-    message: str
-    notes: list[str]
-    objective: float
-    x: NDArray[np.float64]
-    multipliers: NDArray[np.float64] = field(repr=False)
-    ray: NDArray[np.float64] = field(repr=False)
-    primal_residual: float
-    dual_residual: float
-    gap: float
-    method: str
-    threads: int
-    epochs: int
-    solve_seconds: float
-    history: History = field(repr=False)
-    delay_histogram: NDArray[np.int64] = field(repr=False)
-    _: KW_ONLY
-    variable_names: list[Hashable] | None = field(default=None, repr=False)
-    family: str = field(default="", repr=False)
-    #: The options that were given, apart from arrays and functions.
-    options: dict[str, Any] = field(default_factory=dict, repr=False)
-    #: The solver's own choices and the split of its time, under the keys of the command's JSON.
-    statistics: dict[str, Any] = field(default_factory=dict, repr=False)
-    thread_gradients: NDArray[np.int64] = field(default_factory=_empty, repr=False)
-    busy_seconds: NDArray[np.float64] = field(default_factory=_empty, repr=False)
-    ergodic_x: NDArray[np.float64] = field(default_factory=_empty, repr=False)
-    proximal_weights: NDArray[np.float64] = field(default_factory=_empty, repr=False)
-    #: Empty unless threads were simulated, in which case the history's seconds are virtual.
-    simulation: dict[str, float] = field(default_factory=dict, repr=False)
-
-    @property
-    def simulated(self) -> bool:
-        """Whether the delays or the threads were simulated."""
-        return "simulate_delay" in self.options or "simulate_threads" in self.options
-
-    def _figures(self) -> dict[str, Any]:
-        """The family's own figures, which a stored run keeps for each stage."""
-        return {}
-
-    def _problem(self) -> dict[str, Any]:
-        """What a stored run says about the problem, beyond its size."""
-        return {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,10 +83,13 @@ class PortfolioResult(Result):
 
     @property
     def weights(self) -> Any:
-        """A pandas Series by ticker if the input had labels, and otherwise `x`."""
+        """A pandas Series by ticker, or without pandas a dictionary. With no tickers, `x`."""
         if self.variable_names is None:
             return self.x
-        return import_module("pandas").Series(self.x, self.variable_names, name="weight")
+        try:
+            return import_module("pandas").Series(self.x, self.variable_names, name="weight")
+        except ImportError:
+            return dict(zip(self.variable_names, self.x.tolist(), strict=True))
 
     def _figures(self) -> dict[str, Any]:
         names = ("expected_return", "variance", "volatility", "sharpe", "turnover")
@@ -199,6 +130,7 @@ def from_core(
     options: Mapping[str, Any],
     names: list[Hashable] | None = None,
 ) -> AnyResult:
+    warn_if_bound(options.get("threads"))
     fields = {
         **fields,
         "history": History(**fields["history"]),

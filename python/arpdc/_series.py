@@ -1,82 +1,56 @@
-"""From a table of prices or returns to the returns that a portfolio takes."""
+"""From tables of prices, returns and holdings to what a portfolio takes."""
 
 from __future__ import annotations
 
-import sys
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import scipy.sparse
 
 from . import _core
 from ._arrays import matrix, view
-from ._labels import Axis, is_frame
+from ._labels import Axis, is_frame, is_series
+from ._sheets import Sheet
 
 
-def _closes(table: Any, notes: list[str]) -> Any:
-    """A download of several fields for each ticker holds volumes too, which are no assets."""
-    levels = [
-        {str(name).lower(): name for name in table.columns.get_level_values(level)}
-        for level in range(table.columns.nlevels)
-    ]
-    for level, headings in enumerate(levels):
-        close = headings.get("adj close", headings.get("close"))
-        if len(levels) > 1 and close is not None:
-            notes.append(f"the columns under {close!r} were taken, and the others left out")
-            return table.xs(close, axis=1, level=level)
-        if {"open", "high", "low"} <= headings.keys():
-            raise ValueError(
-                "these are an asset's open, high and low; give one column for each asset"
-            )
-    return table
+def _label(sheet: Sheet, name: str, place: int, row: int | None) -> Hashable:
+    """An asset as the frame calls it, which need not be by text."""
+    column = sheet.columns[place]
+    if row is not None:
+        choices = [each.given[row : row + 1].tolist()[0] for each in sheet.columns]
+    else:
+        choices = [column.label, *(column.label if isinstance(column.label, tuple) else ())]
+    return next((choice for choice in choices if str(choice) == name), name)
 
 
-def _oldest_first(table: Any, notes: list[str]) -> Any:
-    pandas = sys.modules["pandas"]
-    for name, kind in table.dtypes.items():
-        if kind.kind == "M" or _core.names_a_time(str(name)):
-            table = table.set_index(name)
-            break
-    dates = table.index
-    if dates.inferred_type in ("string", "date", "datetime"):
-        # Only year-first text is beyond doubt.
-        if dates.inferred_type == "string" and not dates.str.match(r"\d{4}[-/]\d\d").all():
-            notes.append("the index was not read as dates, so the first row is taken as oldest")
-            return table
-        dates = pandas.to_datetime(dates, utc=True)
-    elif dates.inferred_type not in ("datetime64", "period") and not _core.names_a_time(
-        str(dates.name)
-    ):
-        return table
-    if not dates.is_unique:
-        raise ValueError(
-            f"the date {table.index[dates.duplicated()][0]} is repeated; the table needs one row "
-            "for each date and one column for each asset, which DataFrame.pivot can make"
-        )
-    if dates.is_monotonic_increasing:
-        return table
-    notes.append("the rows were put in order, oldest first")
-    return table.take(dates.argsort())
-
-
-def to_returns(table: Any, values: str, assets: Axis) -> tuple[_core.Matrix, int, list[str]]:
+def to_returns(
+    table: Any, values: str, keep: Any, assets: Axis
+) -> tuple[_core.Matrix, int, list[str]]:
     """The returns, the number of assets, and notes on what was assumed and left out."""
     if values not in ("auto", "prices", "returns"):
         raise ValueError(f"values must be 'auto', 'prices' or 'returns', not {values!r}")
-    notes: list[str] = []
-    if is_frame(table):
-        table = assets.columns(_oldest_first(_closes(table, notes), notes), "returns")
-        if not table.columns.is_unique:
-            raise ValueError(
-                f"the asset {table.columns[table.columns.duplicated()][0]!r} is repeated"
-            )
-    numbers = matrix(table, "returns")
-    if scipy.sparse.issparse(numbers):
-        numbers = numbers.toarray()
-    periods, names = table.axes if is_frame(table) else map(range, numbers.shape)
-    returns, found = _core.return_series(
-        view(numbers),
-        values,
-        lambda k: f"column {names[k]!r}",
-        lambda k: f"row {periods[k]}".removesuffix(" 00:00:00"),
-    )
-    return returns, len(names), notes + found
+    several = isinstance(keep, Iterable) and not isinstance(keep, str)
+    kept = [str(name) for name in (keep if several else [keep]) if name is not None]
+    if not is_frame(table):
+        if kept:
+            raise ValueError("keep names the columns of a frame, but returns is not one")
+        numbers = matrix(table, "returns")
+        numbers = numbers.toarray() if scipy.sparse.issparse(numbers) else numbers
+        returns, notes = _core.array_returns(view(numbers), values)
+        return returns, numbers.shape[1], notes
+    notes = []
+    sheet = Sheet(table, "returns", notes)
+    returns, found = _core.frame_returns(sheet, values, kept)
+    assets.adopt([_label(sheet, *asset) for asset in found], "the columns of returns")
+    return returns, len(found), notes
+
+
+def by_ticker(values: Any, name: str, assets: Axis, notes: list[str]) -> Any:
+    """A list of assets as a dictionary, without its totals and remarks. Anything else as it is."""
+    listed = is_frame(values) or is_series(values) or isinstance(values, Mapping)
+    if assets.names is None or not listed or len(values) == 0:
+        return values
+    names = assets.names
+    sheet = Sheet(values, name, notes, counters=True)
+    found = _core.asset_values(sheet, [str(label) for label in names])
+    return values if found is None else {names[place]: value for place, value in found.items()}

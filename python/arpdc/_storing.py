@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._core import __version__
-from ._results import Result
+from ._record import Record
 from .runs import _FORMAT_VERSION, Run
 
 _ERRORS = ("primal_residual", "dual_residual", "gap")
@@ -28,7 +28,7 @@ _SUMMED = (
 )
 
 
-def _stage(result: Result) -> dict[str, Any]:
+def _stage(result: Record) -> dict[str, Any]:
     quality = ("status", "objective", *_ERRORS, "epochs")
     return result._figures() | {key: getattr(result, key) for key in quality}
 
@@ -38,7 +38,7 @@ def _added(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
     return np.asarray(sum(np.pad(array, (0, length - len(array))) for array in arrays))
 
 
-def _history(results: Sequence[Result]) -> dict[str, NDArray[Any]]:
+def _history(results: Sequence[Record]) -> dict[str, NDArray[Any]]:
     """The stages follow one another, with epochs and seconds that keep rising."""
     columns = {
         name: [getattr(result.history, name) for result in results]
@@ -53,7 +53,7 @@ def _history(results: Sequence[Result]) -> dict[str, NDArray[Any]]:
     return {name: column for name, column in joined.items() if len(column) == len(joined["epoch"])}
 
 
-def _solution(results: Sequence[Result]) -> dict[str, NDArray[Any]]:
+def _solution(results: Sequence[Record]) -> dict[str, NDArray[Any]]:
     solution = {}
     for name in ("x", "multipliers", "ray", "ergodic_x", "proximal_weights"):
         rows = [getattr(result, name) for result in results]
@@ -66,7 +66,7 @@ def _solution(results: Sequence[Result]) -> dict[str, NDArray[Any]]:
     return solution
 
 
-def _summary(results: Sequence[Result], delays: NDArray[Any]) -> dict[str, Any]:
+def _summary(results: Sequence[Record], delays: NDArray[Any]) -> dict[str, Any]:
     """The work is summed, the errors are the worst, and the rest is the last stage's."""
     last = results[-1]
     deciding = next((result for result in results if result.status != "optimal"), last)
@@ -89,7 +89,7 @@ def _summary(results: Sequence[Result], delays: NDArray[Any]) -> dict[str, Any]:
     }
 
 
-def as_run(results: Sequence[Result]) -> Run:
+def as_run(results: Sequence[Record]) -> Run:
     """One result, or the stages of one call, as `load_run` would give them."""
     if not results:
         raise ValueError("there are no results")

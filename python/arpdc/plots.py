@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from arpdc._answers import draw_frontier, draw_path, draw_solution
 from arpdc._convergence import draw_convergence
-from arpdc._results import NO_SOLUTION
+from arpdc._record import NO_SOLUTION
 from arpdc._scores import draw_scores, has_scores
 from arpdc._style import literal
 from arpdc.runs import Run, load_run

@@ -20,6 +20,7 @@ auto solve_with(const Family& problem, const py::dict& options) {
 }
 
 void bind_basis_pursuit(py::module_& module);
+void bind_frames(py::module_& module);
 void bind_general(py::module_& module);
 void bind_kernel_machine(py::module_& module);
 void bind_portfolio(py::module_& module);

@@ -2,6 +2,7 @@
 
 #include "arpdc/names.hpp"
 #include "bindings.hpp"
+#include "parallel/cores.hpp"
 
 namespace arpdc::python {
 
@@ -11,7 +12,9 @@ PYBIND11_MODULE(_core, module) {
       .def_static("sparse", &sparse_matrix)
       .def_readonly("arrays", &HeldMatrix::arrays);  // lets the tests see what was copied
   module.attr("__version__") = version();
+  module.def("bound_to_one_core", [] { return usable_cores() == 1 && cgroup_quota() != 1; });
   bind_basis_pursuit(module);
+  bind_frames(module);
   bind_general(module);
   bind_kernel_machine(module);
   bind_portfolio(module);

@@ -1,34 +1,15 @@
 #include "arpdc/portfolio.hpp"
 
 #include <limits>
-#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "bindings.hpp"
-#include "problems/return_series.hpp"
 
 namespace arpdc::python {
 namespace {
-
-/// The returns, as a matrix that the caller passes back, and the notes on how they were found.
-py::tuple return_series(const HeldMatrix& values, const std::string& kind,
-                        const py::function& asset_name, const py::function& period_name) {
-  const auto asset = [&](Index k) { return asset_name(k).cast<std::string>(); };
-  const auto period = [&](Index k) { return period_name(k).cast<std::string>(); };
-  const SeriesWording wording{
-      asset, period, [&](Index row, Index column) { return period(row) + ": " + asset(column); },
-      "values=", "values='prices' or values='returns'"};
-  const SeriesKind wanted = kind == "prices"    ? SeriesKind::prices
-                            : kind == "returns" ? SeriesKind::returns
-                                                : SeriesKind::detect;
-  auto series = std::make_unique<ReturnSeries>(to_returns(values.view, wanted, wording));
-  const py::capsule owner(series.get(), [](void* p) { delete static_cast<ReturnSeries*>(p); });
-  const ReturnSeries& kept = *series.release();
-  return py::make_tuple(HeldMatrix{kept.returns.view(), py::make_tuple(owner)}, kept.notes);
-}
 
 /// `given` has a key for each field that Python sets. The caller keeps it alive.
 Portfolio portfolio_of(const py::dict& given) {
@@ -78,10 +59,6 @@ py::list portfolios(const py::dict& given, std::optional<int> points, const py::
 
 }  // namespace
 
-void bind_portfolio(py::module_& module) {
-  module.def("return_series", &return_series);
-  module.def("names_a_time", &names_a_time);
-  module.def("portfolios", &portfolios);
-}
+void bind_portfolio(py::module_& module) { module.def("portfolios", &portfolios); }
 
 }  // namespace arpdc::python

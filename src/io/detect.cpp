@@ -4,7 +4,7 @@
 #include "io/matrix/matrix_market.hpp"
 #include "io/mps/cards.hpp"
 #include "io/portfolio/input.hpp"
-#include "io/table/dates.hpp"
+#include "problems/prices/dates.hpp"
 
 namespace arpdc::io {
 

@@ -90,3 +90,29 @@ def test_a_bad_first_holding_is_not_skipped_as_a_heading(cli, tmp_path, cell):
     (tmp_path / "first.csv").write_text(f"asset,weight\nA,{cell}\nB,0.3\nC,0.5\n")
     flags = f"--holdings {tmp_path / 'first.csv'} --trading-cost 0.01"
     assert "line 2" in cli.refusal(f"portfolio {tmp_path / 'moments.csv'} {flags}")
+
+
+def test_tickers_that_are_numbers_are_names_in_every_file(cli, limits):
+    expected = cli.json(f"portfolio prices.csv {FLAGS} --max-sharpe")["sharpe"]
+    for name in "prices.csv", "caps.csv", "sectors.csv", "held.csv":
+        text = (cli.folder / name).read_text()
+        for ticker, number in {"AAA": 7001, "BBB": 6502, "CCC": 9103, "DDD": 8404}.items():
+            text = text.replace(ticker, str(number))
+        (cli.folder / name).write_text(text)
+    assert cli.json(f"portfolio prices.csv {FLAGS} --max-sharpe")["sharpe"] == approx(expected)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"both.csv": ",mean,7001,6502\n6502,2,0,4\n7001,1,1,0\n"},
+        {"both.csv": "ticker,mean,7001,6502\n6502,2,0,4\n7001,1,1,0\n"},
+        {"mean.csv": ",mean\n6502,2\n7001,1\n", "cov.csv": ",7001,6502\n7001,1,0\n6502,0,4\n"},
+    ],
+)
+def test_moments_are_matched_by_tickers_that_are_numbers(cli, files):
+    for name, text in files.items():
+        (cli.folder / name).write_text(text)
+    header = "--header yes" if len(files) == 1 else ""
+    cli.run(f"portfolio --max-sharpe {header} --csv w.csv", *files)
+    assert cli.values("w.csv") == approx({"7001": 2 / 3, "6502": 1 / 3}, abs=1e-5)

@@ -16,12 +16,13 @@ add_compile_definitions(ARPDC_SANITIZED _GLIBCXX_ASSERTIONS)
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
 set(root ${CMAKE_CURRENT_SOURCE_DIR}/../..)
-file(GLOB sources CONFIGURE_DEPENDS ${root}/src/io/*.cpp ${root}/src/io/*/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS ${root}/src/io/*.cpp ${root}/src/io/*/*.cpp
+     ${root}/src/problems/prices/*.cpp)
 list(FILTER sources EXCLUDE REGEX /hdf5/)
 add_library(readers STATIC ${sources}
   ${root}/src/kernels/buffer.cpp ${root}/src/kernels/matrix.cpp ${root}/src/parallel/team.cpp
   ${root}/src/parallel/simulated_team.cpp ${root}/src/model/names.cpp
-  ${root}/src/problems/return_series.cpp)
+  ${root}/src/problems/words.cpp)
 target_compile_definitions(readers PRIVATE ARPDC_VERSION="0")
 target_include_directories(readers PUBLIC ${root}/include ${root}/src)
 target_link_libraries(readers PUBLIC ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA Iconv::Iconv

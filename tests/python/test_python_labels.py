@@ -97,8 +97,8 @@ def test_labels_that_differ_are_refused(samples):
         ConstrainedLasso().fit(X, y.rename({"s3": "new"}))
     with pytest.raises(ValueError, match="repeated in y: 's1'"):
         ConstrainedLasso().fit(X, y.rename({"s3": "s1"}))
-    with pytest.raises(ValueError, match="only in y: 40"):
-        LinearSVC().fit(X.reset_index(drop=True), (y > 0).set_axis(range(1, 41)))
+    with pytest.raises(ValueError, match="only in y: 41"):
+        LinearSVC().fit(X.set_axis(range(1, 41)), (y > 0).set_axis(range(2, 42)))
     with pytest.raises(ValueError, match="not in the columns of X: 'e'"):
         ConstrainedLasso(penalty_weights={"e": 0}).fit(X, y)
     with pytest.raises(ValueError, match="only in the columns of covariance: 'd'"):

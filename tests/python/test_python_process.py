@@ -1,5 +1,7 @@
 """Living in a Python process: threads, signals, forks, imports, and the manual's snippets."""
 
+import ast
+import graphlib
 import importlib.util
 import os
 import re
@@ -13,6 +15,7 @@ import numpy as np
 import pytest
 
 import arpdc
+import arpdc._core
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = Path(arpdc.__file__).parent
@@ -116,6 +119,64 @@ def test_pandas_and_cvxpy_are_optional(tmp_path):
         import arpdc
         weights = arpdc.portfolio(mean=[1, 1], covariance=[[1, 0], [0, 1]], max_sharpe=True).weights
         assert abs(weights - 0.5).max() < 1e-5
+    """
+    run_python(tmp_path, code)
+
+
+def test_polars_needs_no_pandas(tmp_path):
+    pytest.importorskip("polars")
+    code = """
+        import sys
+        sys.modules.update({"pandas": None, "pyarrow": None})
+        import arpdc, polars
+        returns = polars.DataFrame({"a": [0.1, -0.1, 0.1, -0.1], "b": [0.2, 0.2, -0.2, -0.2]})
+        weights = arpdc.portfolio(returns, fully_invested=True).weights
+        assert abs(weights["a"] - 0.8) < 1e-5 and abs(weights["b"] - 0.2) < 1e-5
+    """
+    run_python(tmp_path, code)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports within functions, for types alone and through import_module count too."""
+    sources = {path.stem: path for path in (ROOT / "python" / "arpdc").glob("*.py")}
+
+    def imported(node):
+        if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("arpdc")):
+            module = (node.module or "arpdc").split(".")[-1]
+            if module != "arpdc":
+                return [module]
+            return [n.name if n.name in {*sources, "_core"} else "__init__" for n in node.names]
+        if isinstance(node, ast.Import):
+            return [n.name.split(".")[-1] for n in node.names if n.name.startswith("arpdc.")]
+        if isinstance(node, ast.Constant) and re.fullmatch(r"\._\w+", str(node.value)):
+            return [node.value[1:]]
+        return []
+
+    graph = {
+        name: {home for node in ast.walk(ast.parse(path.read_bytes())) for home in imported(node)}
+        for name, path in sources.items()
+    }
+    assert {"_storing", "plots"} <= graph["_results"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize(("binding", "pinned"), [("true", True), ("true", False), ("false", True)])
+def test_a_binding_that_leaves_one_core_is_named(tmp_path, monkeypatch, binding, pinned):
+    if len(os.sched_getaffinity(0)) < 2 or arpdc._core.bound_to_one_core():
+        pytest.skip("needs two cores")
+    monkeypatch.setenv("OMP_PROC_BIND", binding)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    code = f"""
+        import os, warnings
+        if {pinned}:  # as the OpenMP in scikit-learn's wheel does when it is loaded
+            os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        import arpdc
+        for threads in None, 1:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                arpdc.basis_pursuit([[1, 2]], [1], threads=threads)
+            said = any("OMP_PROC_BIND=true has left" in str(each.message) for each in caught)
+            assert said == ({pinned and binding == "true"} and threads is None), caught
     """
     run_python(tmp_path, code)
 

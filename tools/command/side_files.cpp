@@ -7,6 +7,7 @@
 
 #include "flag_values.hpp"
 #include "io/matrix/arrays.hpp"
+#include "io/portfolio/asset_files.hpp"
 #include "load.hpp"
 
 namespace arpdc::command {
@@ -93,7 +94,8 @@ void SideFiles::read_constraints(const std::vector<std::string>& paths, NamedVar
                                  Matrix& matrix, std::vector<double>& sides) const {
   if (paths.empty()) return;
   const io::Input input = open_text(request_, paths[0]);
-  io::NamedMatrix table = io::read_matrix(input, request_.table, notes_);
+  io::NamedMatrix table =
+      io::read_matrix(input, io::options_for_names(input, request_.table, variables.names), notes_);
   const std::vector<std::string> rows = table.row_names;
   matrix = io::matrix_for(input, std::move(table), all_names(variables), notes_);
   const io::Input sides_input = open_text(request_, paths[1]);

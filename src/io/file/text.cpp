@@ -11,10 +11,6 @@
 namespace arpdc::io {
 namespace {
 
-char lower_letter(char letter) {
-  return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-}
-
 /// How much of `word` is a number. Overflow gives infinity and underflow zero.
 std::size_t parse_prefix(std::string_view word, double& value) {
   const auto result = fast_float::from_chars(word.data(), word.data() + word.size(), value);
@@ -27,20 +23,6 @@ std::string_view trim(std::string_view text) {
   while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
   while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
   return text;
-}
-
-std::string lower_case(std::string_view text) {
-  std::string result(text);
-  std::ranges::transform(result, result.begin(), lower_letter);
-  return result;
-}
-
-bool same_word(std::string_view one, std::string_view other) {
-  return std::ranges::equal(one, other, {}, lower_letter, lower_letter);
-}
-
-bool is_one_of(std::string_view word, std::initializer_list<std::string_view> choices) {
-  return std::ranges::any_of(choices, [&](auto choice) { return same_word(word, choice); });
 }
 
 std::string_view take_word(std::string_view& text) {
@@ -56,19 +38,6 @@ std::string_view take_word(std::string_view& text) {
 void split_words(std::string_view text, std::vector<std::string_view>& words) {
   words.clear();
   for (auto word = take_word(text); !word.empty(); word = take_word(text)) words.push_back(word);
-}
-
-std::vector<std::string> words_of_name(std::string_view name) {
-  std::vector<std::string> words;
-  char previous = ' ';
-  const auto is_part = [](char c) { return is_letter(c) || is_digit(c) || (c & 0x80) != 0; };
-  for (const char letter : name) {
-    const bool hump = previous >= 'a' && previous <= 'z' && letter >= 'A' && letter <= 'Z';
-    if (is_part(letter) && (hump || !is_part(previous))) words.emplace_back();
-    if (is_part(letter)) words.back() += lower_letter(letter);
-    previous = letter;
-  }
-  return words;
 }
 
 std::string quote(std::string_view text) {
@@ -113,7 +82,7 @@ std::optional<double> to_number(std::string_view word) {
   const std::size_t used = parse_prefix(word, value);
   if (used == 0) return std::nullopt;
   if (used == word.size()) return value;
-  if (lower_letter(word[used]) != 'd') return std::nullopt;
+  if (word[used] != 'd' && word[used] != 'D') return std::nullopt;
   std::string respelled(word);
   respelled[used] = 'e';
   if (parse_prefix(respelled, value) != word.size()) return std::nullopt;
@@ -123,18 +92,6 @@ std::optional<double> to_number(std::string_view word) {
 std::optional<double> to_finite(std::string_view word) {
   const std::optional<double> value = to_number(word);
   return value && std::isfinite(*value) ? value : std::nullopt;
-}
-
-std::optional<Index> to_count(std::string_view word) {
-  constexpr Index saturated = Index{1} << 59;
-  if (word.starts_with('+')) word.remove_prefix(1);
-  if (word.empty()) return std::nullopt;
-  Index value = 0;
-  for (const char letter : word) {
-    if (!is_digit(letter)) return std::nullopt;
-    value = std::min(value * 10 + (letter - '0'), saturated);
-  }
-  return value;
 }
 
 std::string number_fault(std::string_view word) {

@@ -13,11 +13,13 @@
 #include "arpdc/error.hpp"
 #include "arpdc/matrix.hpp"
 #include "io/file/input.hpp"
+#include "problems/words.hpp"
 
 namespace arpdc::io {
 
-inline bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
-inline bool is_letter(char letter) { return (letter | 0x20) >= 'a' && (letter | 0x20) <= 'z'; }
+using arpdc::is_digit, arpdc::is_letter, arpdc::is_one_of, arpdc::lower_case, arpdc::same_word,
+    arpdc::to_count, arpdc::words_of_name;
+
 inline bool is_line_end(char letter) { return letter == '\n' || letter == '\r'; }
 /// Control-Z counts, since DOS programs end files with it.
 inline bool is_blank(char letter) {
@@ -30,16 +32,10 @@ inline const char* after_line_end(const char* place, const char* end) {
 }
 
 std::string_view trim(std::string_view text);
-std::string lower_case(std::string_view text);
-/// Compares without regard to ASCII letter case.
-bool same_word(std::string_view one, std::string_view other);
-bool is_one_of(std::string_view word, std::initializer_list<std::string_view> choices);
 
 /// Removes and returns the first word of `text`; empty if there is none.
 std::string_view take_word(std::string_view& text);
 void split_words(std::string_view text, std::vector<std::string_view>& words);
-/// The words of a name such as "SampleID" or "open_time", in lower case.
-std::vector<std::string> words_of_name(std::string_view name);
 
 /// A piece of a file for a message: in quotes, short, on one line and valid UTF-8.
 std::string quote(std::string_view text);
@@ -53,8 +49,6 @@ std::string listed(std::string_view noun, std::span<const std::size_t> numbers);
 std::optional<double> to_number(std::string_view word);
 /// The same, but nothing for NaN or infinity.
 std::optional<double> to_finite(std::string_view word);
-/// The whole of `word` as an integer that is not negative. Very large ones saturate.
-std::optional<Index> to_count(std::string_view word);
 /// Why to_finite() refused `word`.
 std::string number_fault(std::string_view word);
 

@@ -11,10 +11,13 @@
 #include "io/file/text.hpp"
 #include "io/matrix/arrays.hpp"
 #include "io/matrix/matrix_market.hpp"
+#include "io/portfolio/asset_files.hpp"
 #include "io/portfolio/or_library.hpp"
-#include "io/portfolio/return_series.hpp"
-#include "io/table/timeline.hpp"
+#include "io/portfolio/table_sheet.hpp"
 #include "kernels/vectors.hpp"
+#include "problems/prices/asset_values.hpp"
+#include "problems/prices/series.hpp"
+#include "problems/prices/timeline.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -26,7 +29,7 @@ std::optional<Index> find_mean_column(const Table& table) {
     const std::string& name = table.column(column).name;
     if (is_one_of(name, {"mean", "expected return", "expected_return"}) ||
         (square && name == "mu")) {
-      if (!find_date_column(table)) return column;
+      if (!find_date_column(TableSheet(table))) return column;
     }
   }
   return std::nullopt;
@@ -92,8 +95,14 @@ PortfolioData combine(const Input& input, const NamedVector& mean, const NamedMa
 PortfolioData read_moments(const Table& table, Index mean_column) {
   std::vector<Index> places = table.columns_of({ColumnKind::numbers});
   std::erase(places, mean_column);
+  std::vector<Index> labels = table.columns_of({ColumnKind::text});
+  if (const auto tickers = find_name_column(TableSheet(table), table.names(places));
+      tickers && labels.empty() && tickers != mean_column &&
+      (std::ssize(places) > table.rows() || table.column(*tickers).kind == ColumnKind::counter)) {
+    labels = {*tickers};
+    std::erase(places, *tickers);
+  }
   NamedMatrix covariance{table.numbers(places), table.names(places), {}};
-  const std::vector<Index> labels = table.columns_of({ColumnKind::text});
   NamedVector mean;
   for (Index row = 0; row < table.rows(); ++row) {
     mean.values.push_back(table.number(row, mean_column));
@@ -102,6 +111,18 @@ PortfolioData read_moments(const Table& table, Index mean_column) {
   covariance.row_names = mean.names;
   table.note(fmt::format("read as the mean and covariance of {} assets", table.rows()));
   return combine(table.input(), mean, covariance);
+}
+
+PortfolioData read_returns(const Table& table, SeriesKind kind, const TableOptions& options) {
+  AssetReturns found =
+      read_series(TableSheet(table, options), {kind, options.date_order, options.exclude});
+  if (!found.stacked_header) table.note_preamble();
+  PortfolioData data;
+  data.returns = std::move(found.returns);
+  for (const AssetCells& asset : found.assets) {
+    if (!asset.name.empty()) data.variable_names.push_back(asset.name);
+  }
+  return data;
 }
 
 /// The mean and covariance of the assets that `excluded` does not list, by name or number.
@@ -138,16 +159,22 @@ PortfolioData read_portfolio(const Input& input, SeriesKind kind, const TableOpt
   const Table table(input, options, {.stacked_header = true}, notes);
   const std::optional<Index> mean =
       kind == SeriesKind::detect ? find_mean_column(table) : std::nullopt;
-  if (!mean) return read_return_series(table, kind, options);
+  if (!mean) return read_returns(table, kind, options);
   table.note_preamble();
   return without(input, read_moments(table, *mean), options.exclude);
 }
 
 PortfolioData read_mean_and_covariance(const Input& mean, const Input& covariance,
                                        const TableOptions& options, Notes& notes) {
-  const NamedVector means = read_named_vector(mean, options, notes);
-  return without(covariance, combine(covariance, means, read_matrix(covariance, options, notes)),
-                 options.exclude);
+  // Tickers that are numbers pass for data, but for the empty corner before them.
+  TableOptions settled = options;
+  const std::string_view text = covariance.text();
+  if (text.size() > 1 && (text[0] == ',' || text[0] == ';') && is_digit(text[1])) {
+    settled.header = options.header.value_or(true);
+  }
+  const NamedMatrix matrix = read_matrix(covariance, settled, notes);
+  const NamedVector means = read_by_asset(mean, options, matrix.column_names, notes);
+  return without(covariance, combine(covariance, means, matrix), options.exclude);
 }
 
 bool is_portfolio(const Input& input) {
@@ -155,7 +182,7 @@ bool is_portfolio(const Input& input) {
   try {
     Notes ignored;
     const Table table(input, {.decimal = DecimalMark::point}, {}, ignored);
-    return find_date_column(table) || find_mean_column(table);
+    return find_date_column(TableSheet(table)) || find_mean_column(table);
   } catch (const InputError&) {
     return false;  // the reader of plain tables will name the fault
   }

@@ -3,7 +3,7 @@
 #include "io/file/input.hpp"
 #include "io/table/options.hpp"
 #include "problems/data.hpp"
-#include "problems/return_series.hpp"
+#include "problems/prices/return_series.hpp"
 
 namespace arpdc::io {
 

@@ -6,7 +6,7 @@
 
 #include "io/file/encoding.hpp"
 #include "io/file/text.hpp"
-#include "io/table/dates.hpp"
+#include "problems/prices/dates.hpp"
 
 namespace arpdc::io {
 namespace {

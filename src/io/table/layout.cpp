@@ -11,8 +11,8 @@
 
 #include "io/file/text.hpp"
 #include "io/table/cells.hpp"
-#include "io/table/dates.hpp"
 #include "io/table/second_table.hpp"
+#include "problems/prices/dates.hpp"
 
 namespace arpdc::io {
 namespace {

@@ -4,10 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "problems/prices/dates.hpp"
+
 namespace arpdc::io {
 
 enum class DecimalMark { detect, point, comma };
-enum class DateOrder { detect, day_first, month_first };
+using arpdc::DateOrder;
 
 /// Settles what a table may leave open. Messages about an ambiguous file name the command's flags.
 struct TableOptions {

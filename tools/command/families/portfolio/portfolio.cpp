@@ -11,6 +11,7 @@
 
 #include "family.hpp"
 #include "flag_values.hpp"
+#include "io/portfolio/asset_files.hpp"
 #include "io/portfolio/input.hpp"
 #include "load.hpp"
 #include "side_files.hpp"
@@ -88,6 +89,7 @@ class PortfolioFamily final : public FamilyOf<PortfolioData> {
         {"--frontier", "N", "Solve at N returns along the efficient frontier",
          store_number(frontier_, Range::positive)}}};
     // clang-format on
+    flags.reading.push_back(keep_flag(request));
     add_data_table_flags(flags.reading, request);
     return flags;
   }
@@ -167,15 +169,23 @@ class PortfolioFamily final : public FamilyOf<PortfolioData> {
 
     const SideFiles files(request, notes);
     const NamedVariables assets{held.variable_names, held.assets()};
+    const auto read_values = [&](const std::string& path, double fallback,
+                                 std::vector<double>& values) {
+      if (path.empty() || assets.names.empty()) {
+        return files.read_values(path, assets, fallback, values);
+      }
+      values = io::values_for_assets(open_text(request, path), request.table, assets.names,
+                                     fallback, notes);
+    };
     const auto bound = [&](std::optional<double> flag, const std::string& path, double& common,
                            std::vector<double>& each) {
       if (flag) each.clear();
       common = flag.value_or(common);
-      files.read_values(path, assets, common, each);
+      read_values(path, common, each);
     };
     bound(min_weight_, min_weights_path_, held.min_weight, held.min_weights);
     bound(max_weight_, max_weights_path_, held.max_weight, held.max_weights);
-    files.read_values(holdings_path_, assets, 0, held.holdings);
+    read_values(holdings_path_, 0, held.holdings);
     files.read_constraints(inequalities_, assets, held.inequalities, held.inequality_rhs);
     check_combination(request);
 

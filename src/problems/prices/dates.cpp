@@ -1,13 +1,14 @@
-#include "io/table/dates.hpp"
+#include "problems/prices/dates.hpp"
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string>
 #include <vector>
 
-#include "io/file/text.hpp"
+#include "problems/words.hpp"
 
-namespace arpdc::io {
+namespace arpdc {
 namespace {
 
 constexpr double seconds_per_day = 86400;
@@ -42,6 +43,13 @@ bool is_filler(std::string_view word) {
 
 Index value_of(std::string_view digits) { return to_count(digits).value_or(0); }
 
+double decimal_of(std::string_view digits) {
+  const std::string_view whole = digits.substr(0, digits.find('.'));
+  const std::string_view fraction = digits.substr(std::min(whole.size() + 1, digits.size()), 9);
+  return static_cast<double>(value_of(whole)) +
+         static_cast<double>(value_of(fraction)) / std::pow(10.0, fraction.size());
+}
+
 Index year_of(std::string_view digits) {
   constexpr Index first_short_year = 69;  // as in POSIX: 69 is 1969 and 68 is 2068
   const Index year = value_of(digits);
@@ -61,7 +69,7 @@ double take_time(std::string_view& text) {
     double seconds = 0;
     for (const double unit : {3600.0, 60.0, 1.0}) {
       const std::size_t end = std::min(rest.find_first_not_of("0123456789."), rest.size());
-      seconds += unit * to_finite(rest.substr(0, end)).value_or(0);
+      seconds += unit * decimal_of(rest.substr(0, end));
       if (end == rest.size() || rest[end] != ':') break;
       rest.remove_prefix(end + 1);
     }
@@ -140,13 +148,18 @@ bool is_date(std::string_view cell) {
   return date_key(cell, DateOrder::day_first) || date_key(cell, DateOrder::month_first);
 }
 
-bool is_date_number(std::string_view cell) {
-  const Index value = value_of(cell);
-  if (cell.size() == 8) return Date{value / 10000, value / 100 % 100, value % 100}.valid();
-  if (cell.size() == 6) return Date{value / 100, value % 100, 1}.valid();
+bool is_date_number(double number) {
+  if (!(number > 0 && number < 1e8) || number != std::trunc(number)) return false;
+  const auto value = static_cast<Index>(number);
+  if (number >= 1e7) return Date{value / 10000, value / 100 % 100, value % 100}.valid();
+  if (number >= 1e5) return Date{value / 100, value % 100, 1}.valid();
   constexpr Index serial_of_1950 = 18264;
   constexpr Index serial_of_2100 = 73051;
   return value >= serial_of_1950 && value < serial_of_2100;
 }
 
-}  // namespace arpdc::io
+bool is_date_number(std::string_view cell) {
+  return is_date_number(static_cast<double>(value_of(cell)));
+}
+
+}  // namespace arpdc

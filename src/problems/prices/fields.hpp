@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "problems/return_series.hpp"
+#include "problems/prices/return_series.hpp"
 
-namespace arpdc::io {
+namespace arpdc {
 
 /// Those from `price` on can stand for an asset, and the later the better.
 enum class PriceField { unknown, volume, other, price, returns, close, adjusted_close };
@@ -30,4 +30,4 @@ AssetField split_asset_and_field(std::string_view name);
 /// Whether `name` is the asset's, with some other word before or after it.
 bool mentions_asset(std::string_view name, std::string_view asset);
 
-}  // namespace arpdc::io
+}  // namespace arpdc

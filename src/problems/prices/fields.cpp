@@ -1,11 +1,11 @@
-#include "io/portfolio/fields.hpp"
+#include "problems/prices/fields.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "io/file/text.hpp"
+#include "problems/words.hpp"
 
-namespace arpdc::io {
+namespace arpdc {
 namespace {
 
 constexpr std::string_view name_separators = " _.-:|/,'()";
@@ -83,4 +83,4 @@ bool mentions_asset(std::string_view name, std::string_view asset) {
          (name.ends_with(asset) && parts_words(name[name.size() - asset.size() - 1]));
 }
 
-}  // namespace arpdc::io
+}  // namespace arpdc

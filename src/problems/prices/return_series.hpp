@@ -3,13 +3,15 @@
 // From a user's prices or returns, with their gaps, to the returns that a portfolio takes.
 
 #include <functional>
+#include <limits>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "kernels/matrix.hpp"
 
 namespace arpdc {
+
+constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
 enum class SeriesKind { detect, prices, returns };
 
@@ -20,6 +22,8 @@ struct SeriesWording {
   std::function<std::string(Index period, Index asset)> cell;  ///< "line 3: column 'A'"
   std::string option;                                          ///< What sets the kind: "--values"
   std::string choices;  ///< "--values prices or --values returns"
+  /// Whether the user vouches for an asset, whose values are then neither codes nor volumes.
+  std::function<bool(Index asset)> kept = nullptr;
 };
 
 struct ReturnSeries {
@@ -31,8 +35,5 @@ struct ReturnSeries {
 /// `values` has a row for each period, oldest first, and a column for each asset. NaN is a gap, and
 /// so is a code such as -99.99. Gaps are never filled in. Throws InputError.
 ReturnSeries to_returns(MatrixView values, SeriesKind kind, const SeriesWording& wording);
-
-/// Whether a column's heading, in any letter case, says that it dates the rows.
-bool names_a_time(std::string_view heading);
 
 }  // namespace arpdc

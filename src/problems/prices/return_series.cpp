@@ -1,65 +1,21 @@
-#include "problems/return_series.hpp"
+#include "problems/prices/return_series.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <limits>
 #include <optional>
 #include <set>
 #include <utility>
 
 #include "arpdc/error.hpp"
 #include "kernels/vectors.hpp"
+#include "problems/prices/behaviour.hpp"
+#include "problems/prices/doubts.hpp"
 
 namespace arpdc {
 namespace {
-
-constexpr double empty_cell = std::numeric_limits<double>::quiet_NaN();
-
-/// What tells prices, which are positive and move little, from returns.
-struct SeriesBehaviour {
-  double count = 0;
-  double not_positive = 0;
-  double largest = 0;
-  double steps = 0;
-  double relative_change = 0;  ///< Summed over the steps.
-  double fractions = 0;        ///< Values that are not whole.
-  double crossings = 0;        ///< Steps that pass through 1, as gross returns keep doing.
-
-  void add(double previous, double value) {
-    if (std::isnan(value)) return;
-    ++count;
-    not_positive += value <= 0 ? 1 : 0;
-    fractions += value != std::trunc(value) ? 1 : 0;
-    largest = std::max(largest, std::abs(value));
-    if (!(previous > 0 && value > 0)) return;
-    ++steps;
-    relative_change += std::abs(value - previous) / std::max(value, previous);
-    crossings += (previous < 1) != (value < 1) ? 1 : 0;
-  }
-
-  double mean_change() const { return steps > 0 ? relative_change / steps : 0; }
-
-  /// Large whole numbers that jump about.
-  bool resembles_volumes() const {
-    return fractions == 0 && largest >= 1000 && steps >= 5 && steps > not_positive &&
-           mean_change() > 0.12;
-  }
-
-  std::optional<SeriesKind> verdict() const {
-    const bool steady = relative_change <= (largest < 1 ? 0.1 : 0.3) * steps;
-    if (not_positive > 0) {
-      // A few zeros among large, steady values are more likely bad prices than returns.
-      if (not_positive >= 0.2 * count || largest < 1 || !steady) return SeriesKind::returns;
-    } else if (steady && crossings <= 0.2 * steps) {
-      return SeriesKind::prices;
-    }
-    return std::nullopt;
-  }
-};
 
 /// A number that data vendors write for "no value". It could also be a true value, so it counts as
 /// a code only if it lies beyond the others: they must all be between 0 and `limit`, or on the
@@ -102,8 +58,8 @@ class SeriesConverter {
     result_.kind = kind == SeriesKind::detect ? detect_kind() : kind;
     const bool prices = result_.kind == SeriesKind::prices;
     if (prices) turn_into_returns();
-    const Index offered = std::ssize(periods_) - (prices ? 1 : 0);
-    keep_complete_periods();
+    const Index offered = std::ssize(periods_);
+    const std::string incomplete = name_periods(keep_complete_periods());
 
     note(fmt::format(
         "read as {}{}: {} periods of {}returns on {} assets, {} to {}",
@@ -114,15 +70,17 @@ class SeriesConverter {
     if (gaps_ > 0) {
       note(fmt::format(
           "{} empty cells were not filled in: the {} of {} periods in which some asset has no "
-          "return were left out; {}",
-          gaps_, offered - std::ssize(periods_), offered, emptiest()));
+          "return were left out ({}); {}",
+          gaps_, offered - std::ssize(periods_), offered, incomplete, emptiest()));
     }
+    note_doubts(result_, periods_, wording_);
     return std::move(result_);
   }
 
  private:
   Index assets() const { return values_.columns; }
   double& at(Index period, Index asset) { return values_.values[asset * values_.rows + period]; }
+  bool is_kept(Index asset) const { return wording_.kept && wording_.kept(asset); }
   void note(std::string text) { result_.notes.push_back(std::move(text)); }
 
   [[noreturn]] void fail(Index period, Index asset, std::string_view cause) const {
@@ -144,22 +102,44 @@ class SeriesConverter {
       most = std::max(most, value);
     }
     std::set<double> found;
-    for (double& value : values_.values) {
-      const GapCode* code = find_gap_code(value);
-      if (code == nullptr || (value < 0 ? least < code->limit : most > code->limit)) continue;
-      found.insert(code->value);
-      value = empty_cell;
+    std::vector<Index> holders;
+    for (Index asset = 0; asset < assets(); ++asset) {
+      for (const Index period : periods_) {
+        double& value = at(period, asset);
+        const GapCode* code = find_gap_code(value);
+        if (code == nullptr || (value < 0 ? least < code->limit : most > code->limit)) continue;
+        if (is_kept(asset)) break;
+        found.insert(code->value);
+        if (holders.empty() || holders.back() != asset) holders.push_back(asset);
+        value = no_number;
+      }
     }
     if (found.empty()) return;
-    note(fmt::format("cells that hold {} were read as empty, since that is a code for no value",
-                     fmt::join(found, " or ")));
+    note(fmt::format("cells that hold {} were read as empty, since that is a code for no value: {}",
+                     fmt::join(found, " or "), name_some(holders, wording_.asset)));
+  }
+
+  /// Removes and returns the periods that have so many gaps or more.
+  std::vector<Index> drop_periods(Index least_gaps) {
+    std::vector<Index> dropped;
+    std::erase_if(periods_, [&](Index period) {
+      if (gaps_in(period) < least_gaps) return false;
+      dropped.push_back(period);
+      return true;
+    });
+    return dropped;
+  }
+
+  std::string name_periods(const std::vector<Index>& periods) const {
+    return name_some(periods, wording_.period);
   }
 
   /// A date with no values at all is a holiday, which the next return spans.
   void drop_empty_periods() {
-    const std::size_t dropped =
-        std::erase_if(periods_, [&](Index period) { return gaps_in(period) == assets(); });
-    if (dropped > 0) note(fmt::format("rows with only empty cells were left out: {}", dropped));
+    const std::vector<Index> dropped = drop_periods(assets());
+    if (dropped.empty()) return;
+    note(fmt::format("rows with only empty cells were left out: {} ({})", dropped.size(),
+                     name_periods(dropped)));
   }
 
   void count_gaps() {
@@ -175,10 +155,8 @@ class SeriesConverter {
   SeriesBehaviour behaviour_of(Index first_asset, Index count) {
     SeriesBehaviour behaviour;
     for (Index asset = first_asset; asset < first_asset + count; ++asset) {
-      double previous = empty_cell;
-      for (const Index period : periods_) {
-        behaviour.add(std::exchange(previous, at(period, asset)), at(period, asset));
-      }
+      behaviour.add(no_number);  // no step leads from one asset to the next
+      for (const Index period : periods_) behaviour.add(at(period, asset));
     }
     return behaviour;
   }
@@ -192,7 +170,9 @@ class SeriesConverter {
       if (all.back().mean_change() > 0) calmest = std::min(calmest, all.back().mean_change());
     }
     for (Index asset = 0; asset < assets(); ++asset) {
-      if (!all[asset].resembles_volumes() || all[asset].mean_change() < 4 * calmest) continue;
+      if (is_kept(asset) || !all[asset].resembles_volumes() ||
+          all[asset].mean_change() < 4 * calmest)
+        continue;
       throw InputError(fmt::format("{} looks like volumes among prices; exclude it, or give {}",
                                    wording_.asset(asset), wording_.choices));
     }
@@ -223,17 +203,19 @@ class SeriesConverter {
   void turn_into_returns() {
     check_positive("");
     for (Index asset = 0; asset < assets(); ++asset) {
-      double previous = empty_cell;
+      double previous = no_number;
       for (const Index period : periods_) {
         double& value = at(period, asset);
         value = value / std::exchange(previous, value) - 1;
         if (std::isinf(value)) fail(period, asset, "the return overflows");
       }
     }
+    if (!periods_.empty()) periods_.erase(periods_.begin());
   }
 
-  void keep_complete_periods() {
-    std::erase_if(periods_, [&](Index period) { return gaps_in(period) > 0; });
+  /// Returns the others.
+  std::vector<Index> keep_complete_periods() {
+    std::vector<Index> dropped = drop_periods(1);
     if (periods_.size() < 2) {
       throw InputError(fmt::format(
           "a covariance needs 2 periods with a return for every asset, and there are {}{}",
@@ -244,6 +226,7 @@ class SeriesConverter {
     for (Index asset = 0; asset < assets(); ++asset) {
       for (const Index period : periods_) *next++ = at(period, asset);
     }
+    return dropped;
   }
 
   std::string emptiest() const {
@@ -264,15 +247,6 @@ class SeriesConverter {
 
 ReturnSeries to_returns(MatrixView values, SeriesKind kind, const SeriesWording& wording) {
   return SeriesConverter(values, wording).convert(kind);
-}
-
-bool names_a_time(std::string_view heading) {
-  constexpr std::array<std::string_view, 12> words{"date",   "dates", "datum",    "fecha",
-                                                   "day",    "week",  "month",    "year",
-                                                   "period", "time",  "datetime", "timestamp"};
-  const auto same_letter = [](char given, char lower) { return (given | 0x20) == lower; };
-  return std::ranges::any_of(
-      words, [&](std::string_view word) { return std::ranges::equal(heading, word, same_letter); });
 }
 
 }  // namespace arpdc

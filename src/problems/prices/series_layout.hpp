@@ -3,31 +3,22 @@
 // Where each asset's value for each period lies in a table.
 
 #include <optional>
-#include <string>
 #include <vector>
 
-#include "io/table/table.hpp"
-#include "problems/return_series.hpp"
+#include "problems/prices/series.hpp"
 
-namespace arpdc::io {
-
-struct AssetCells {
-  std::string name;  ///< Empty if the table has no header.
-  Index column = 0;
-  /// In a long table, its row for each period, or -1. Otherwise empty, since they are the periods'.
-  std::vector<Index> rows;
-};
+namespace arpdc {
 
 struct SeriesLayout {
   std::vector<Index> periods;  ///< A row that has each period's date, oldest first.
   std::vector<AssetCells> assets;
+  bool stacked_header = false;
 };
 
 /// What the layouts have to go on.
 struct SeriesSource {
-  const Table& table;
-  const TableOptions& options;
-  SeriesKind kind;
+  const Sheet& sheet;
+  const SeriesOptions& options;
   std::optional<Index> dates;
 
   /// The columns of numbers that are neither times nor labels, nor among `excluded`.
@@ -40,4 +31,4 @@ SeriesLayout find_wide_layout(const SeriesSource& source);
 /// A row for each date and asset. Nothing if the table is not of this form.
 std::optional<SeriesLayout> find_long_layout(const SeriesSource& source);
 
-}  // namespace arpdc::io
+}  // namespace arpdc
