@@ -13,7 +13,7 @@ data = $(if $(DATA),$(shell realpath -m -- '$(DATA)'))
 in_debian = tools/in-debian $(BUILD)/debian/$(1)-$(2) $(2)
 this_debian = $(shell . /etc/os-release && echo $$VERSION_CODENAME)
 
-.PHONY: build plotting test install wheel test-wheel test-debian test-arm64
+.PHONY: build plotting test install wheel test-oldest test-wheel test-debian test-arm64
 
 # Asking for plotting here too gives a user without root one list of what is missing, not two.
 build:
@@ -39,6 +39,18 @@ test:
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error --progress
 	ARPDC='$(abspath $(BUILD))/arpdc' ARPDC_DATA_DIR='$(data)' \
 	  $(PYTHON) -m pytest -o pythonpath=$(BUILD)/python
+
+# Each ">=" in pyproject.toml becomes "==". Newer Pythons have no wheels of those versions.
+OLDEST_PYTHON ?= python3.10
+oldest = $(abspath $(BUILD))/oldest/bin/python
+test-oldest:
+	@$(setup) core
+	$(OLDEST_PYTHON) -m venv $(BUILD)/oldest
+	$(oldest) -m pip install --quiet --only-binary :all: pytest clarabel \
+	  $$(grep -oE '[a-z][a-z0-9-]*>=[0-9.]+' pyproject.toml | sed 's/>=/==/')
+	$(configure) -DARPDC_BUILD_PYTHON=ON -U '*Python_*' -DPython_EXECUTABLE='$(oldest)'
+	$(compile) --target arpdc_python
+	$(oldest) -m pytest -o pythonpath=$(BUILD)/python tests/python
 
 install: build
 	cmake --install $(BUILD) --prefix '$(PREFIX)'

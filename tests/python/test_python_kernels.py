@@ -83,7 +83,9 @@ def test_is_scikit_learns_machine(name, seed):
     assert np.shape(ours.n_iter_) == np.shape(theirs.n_iter_)
     assert scipy.sparse.issparse(ours.dual_coef_) == scipy.sparse.issparse(theirs.dual_coef_)
     assert ours.support_vectors_.shape[1] == theirs.support_vectors_.shape[1]
-    assert_allclose(ours.n_support_, theirs.n_support_, atol=3)
+    # scikit-learn 1.2 miscounts them for sparse data without classes.
+    counts = theirs.n_support_ if is_classifier(theirs) else [len(theirs.support_)]
+    assert_allclose(ours.n_support_, counts, atol=3)
     if settings["kernel"] == "linear":
         assert_allclose(dense(ours.coef_), dense(theirs.coef_), **close)
     elif settings["kernel"] != "poly":  # Only a definite kernel has one dual optimum.
