@@ -68,8 +68,9 @@ def _sector_rows(
         raise ValueError("give both sectors and sector_limits, or neither")
     if sectors is None:
         return [], []
-    matched = np.asarray(assets.entries(sectors, "sectors", np.nan), dtype=object)
-    members = list(without_na(matched).reshape(-1))
+    matched = assets.entries(sectors, "sectors", np.nan)
+    cells = matched.values.reshape(-1) if isinstance(matched, Labelled) else matched
+    members = without_na(np.fromiter(cells, object))
     if len(members) != size:
         raise ValueError(f"sectors must have {size} entries, but has {len(members)}")
     rows, sides = [], []

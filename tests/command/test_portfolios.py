@@ -113,6 +113,5 @@ def test_tickers_that_are_numbers_are_names_in_every_file(cli, limits):
 def test_moments_are_matched_by_tickers_that_are_numbers(cli, files):
     for name, text in files.items():
         (cli.folder / name).write_text(text)
-    header = "--header yes" if len(files) == 1 else ""
-    cli.run(f"portfolio --max-sharpe {header} --csv w.csv", *files)
+    cli.run("portfolio --max-sharpe --csv w.csv", *files)
     assert cli.values("w.csv") == approx({"7001": 2 / 3, "6502": 1 / 3}, abs=1e-5)

@@ -87,6 +87,11 @@ TABLES = {
         "put in order",
     ),
     "day numbers": (backward(wide(ABC, stamp=DAY_NUMBERS)), ABC, "'stamp' were read as dates"),
+    "only numbers": (
+        backward(wide(["7001", "6502", "8404"], Date=DAY_NUMBERS)),
+        ["7001", "6502", "8404"],
+        "put in order",
+    ),
     "dotted fields": (with_fields("{}.{}"), ABC, "not from 'A.Open', 'A.Volume'"),
     "leading fields": (with_fields("{1}_{0}"), ABC, "not from 'Open_A'"),
     "volume": (wide(ABC, Date=DAYS) | {"B Vol": VOLUMES}, ABC, "not from 'B Vol'"),
@@ -169,6 +174,14 @@ HELD = [0.5, 0.2, 0.3]
 LISTS = {
     "numbers": ({"ticker": [8404, 700, 6502], "weight": HELD}, ""),
     "empty corner": ({"": [8404, 700, 6502], "weight": HELD}, ""),
+    "fractions": ({"ticker": [8404.0, 700.0, 6502.0], "weight": HELD}, ""),
+    "subtotals": (
+        {
+            "ticker": ["8404", "Banks total", "0700", "6502", "Sum"],
+            "weight": [0.5, 0.5, 0.2, 0.3, 1],
+        },
+        "('Sum') is a total",
+    ),
     "one row": ({"8404": [0.5], "0700": [0.2], "6502": [0.3]}, ""),
     "total": (
         {"ticker": ["8404", "0700", "6502", "Total"], "weight": [*HELD, 1]},
@@ -193,6 +206,12 @@ def test_holdings_are_matched_by_ticker(solve, form):
     result = solve(wide(["0700", "6502", "8404"], Date=DAYS), holdings=holdings, trading_cost=1)
     assert result.variance == pytest.approx(np.var(RETURNS @ [0.2, 0.3, 0.5], ddof=1), rel=1e-6)
     assert note in result.notes
+
+
+def test_a_fund_is_no_total(solve):
+    holdings = {"fund": ["A", "Total Bond Market"], "weight": [0.6, 0.4]}
+    with pytest.raises(ValueError, match="no asset is called 'Total Bond Market'"):
+        solve(wide(ABC, Date=DAYS), holdings=holdings)
 
 
 @pytest.mark.parametrize("corner", ["ticker", ""])
@@ -237,6 +256,7 @@ def test_a_header_of_two_lines_keeps_its_labels():
 @pytest.mark.parametrize(
     ("sectors", "limits"),
     [
+        ([("food", 1), ("food", 2), ("oil", 1)], {("oil", 1): (0.5, None)}),
         ({"C": "oil"}, {"oil": (0.5, None)}),
         (pd.Series(["food", pd.NA, "oil"], ABC, "string"), {"oil": (0.5, None), "food": None}),
         (["food", pd.NA, "oil"], pd.Series({"oil": (0.5, 1)})),

@@ -113,6 +113,14 @@ PortfolioData read_moments(const Table& table, Index mean_column) {
   return combine(table.input(), mean, covariance);
 }
 
+/// Tickers that are numbers make a header look like data, but for the word before them.
+bool has_header_of_numbers(const Table& table) {
+  if (table.has_header() || table.columns() < 2) return false;
+  return is_one_of(table.cell(0, 0),
+                   {"date", "dates", "datum", "fecha", "time", "month", "mean"}) ||
+         same_word(table.cell(0, 1), "mean");
+}
+
 PortfolioData read_returns(const Table& table, SeriesKind kind, const TableOptions& options) {
   AssetReturns found =
       read_series(TableSheet(table, options), {kind, options.date_order, options.exclude});
@@ -156,7 +164,14 @@ PortfolioData read_portfolio(const Input& input, SeriesKind kind, const TableOpt
   if (is_matrix_market(input.text())) {
     input.fail("a Matrix Market file can be a covariance, but then needs a file of means too");
   }
+  const std::size_t earlier_notes = notes.size();
   const Table table(input, options, {.stacked_header = true}, notes);
+  if (!options.header && has_header_of_numbers(table)) {
+    notes.resize(earlier_notes);
+    TableOptions headed = options;
+    headed.header = true;
+    return read_portfolio(input, kind, headed, notes);
+  }
   const std::optional<Index> mean =
       kind == SeriesKind::detect ? find_mean_column(table) : std::nullopt;
   if (!mean) return read_returns(table, kind, options);

@@ -13,7 +13,7 @@ namespace arpdc {
 namespace {
 
 /// Finds a ticker as it is spelled, or else as a spreadsheet may have left it: in other letter
-/// case, or without its leading zeros.
+/// case, without its leading zeros, or as 7001.0.
 class Tickers {
  public:
   explicit Tickers(std::span<const std::string> assets) {
@@ -32,7 +32,8 @@ class Tickers {
 
  private:
   static std::string loosely(const std::string& name) {
-    const std::optional<Index> number = to_count(name);
+    const std::optional<Index> number =
+        to_count(name.ends_with(".0") ? name.substr(0, name.size() - 2) : name);
     return number ? std::to_string(*number) : lower_case(name);
   }
 
@@ -63,15 +64,16 @@ std::optional<Index> find_weight_column(const Sheet& sheet, Index names) {
       columns.size()));
 }
 
-/// A row called so, or a last row with no name that holds the sum of the others.
-bool is_total(const Sheet& sheet, Index row, Index names, Index values, double sum_above) {
-  const std::string name = sheet.text(row, names);
-  if (name.empty()) {
-    return row + 1 == sheet.rows && std::abs(sheet.number(row, values) - sum_above) <= 0.01;
-  }
-  return std::ranges::any_of(words_of_name(name), [](const std::string& word) {
+/// A fund may be called "Total Bond Market", so unless a row is called just "Total", it must also
+/// hold the sum of the rows above it: of all, or of those since the last total.
+bool is_total(const std::string& name, double value, double sum_above, double sum_since) {
+  if (is_one_of(name, {"total", "total:", "totals", "subtotal", "grand total"})) return true;
+  const auto says_total = [](const std::string& word) {
     return is_one_of(word, {"total", "totals", "subtotal", "sum", "summe", "gesamt"});
-  });
+  };
+  const auto is_sum = [&](double sum) { return std::abs(value - sum) < 0.02 * std::abs(sum); };
+  return (name.empty() || std::ranges::any_of(words_of_name(name), says_total)) &&
+         (is_sum(sum_above) || is_sum(sum_since));
 }
 
 }  // namespace
@@ -109,10 +111,13 @@ std::optional<std::vector<AssetValue>> read_asset_values(const Sheet& sheet,
   std::vector<bool> taken(assets.size());
   std::vector<AssetValue> values;
   double sum_above = 0;
+  double sum_since = 0;
   for (Index row = 0; row < sheet.rows; ++row) {
     const std::optional<Index> asset = tickers.find(sheet.text(row, *names));
     const std::string name = sheet.quoted(row, *names);
-    if (!asset && is_total(sheet, row, *names, *column, sum_above)) {
+    if (!asset &&
+        is_total(sheet.text(row, *names), sheet.number(row, *column), sum_above, sum_since)) {
+      sum_since = 0;
       sheet.note(fmt::format("{} ({}) is a total, and was left out", sheet.place(row), name));
       continue;
     }
@@ -124,6 +129,7 @@ std::optional<std::vector<AssetValue>> read_asset_values(const Sheet& sheet,
     if (std::isnan(value)) sheet.fail(row, *column, "the number is missing");
     values.push_back({*asset, value});
     sum_above += value;
+    sum_since += value;
   }
   return values;
 }
