@@ -153,6 +153,8 @@ class KernelEstimator(_Estimator):
         self._settings, self._model = settings, model
         self._gamma = settings["gamma"]
         self.results_ = [from_core(Result, fields, "svm", options) for fields in runs]
+        # One result stands for all the pairs that a stopped fit of very many never reached.
+        self.results_ += self.results_[-1:] * (len(model["biases"]) - len(runs))
 
         # With two classes, scikit-learn scores for the second, and LIBSVM for the first.
         sign = -1 if len(model["classes"]) == 2 else 1

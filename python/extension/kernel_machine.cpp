@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "problems/machines/training.hpp"
 #include "search.hpp"
 
 namespace arpdc::python {
@@ -55,6 +56,7 @@ py::tuple train_kernel_machine(const HeldMatrix& samples, const py::object& labe
   arrays["biases"] = to_array(std::move(model.biases));
   arrays["platt_slopes"] = to_array(std::move(model.platt_slopes));
   arrays["platt_offsets"] = to_array(std::move(model.platt_offsets));
+  result.runs.resize(count_described(result.runs));
   py::list runs;
   for (Result& run : result.runs) runs.append(to_fields(std::move(run)));
   return py::make_tuple(arrays, runs);

@@ -10,10 +10,12 @@ namespace arpdc {
 /// f = x'Kx / 2 + c'x, where variable j is the sample `members[j]`, and members may repeat.
 /// `samples` has a column for each sample, or is the square matrix of a precomputed kernel. Rows of
 /// K are computed as they are needed, and kept in at most `cache_bytes`. A term that is
-/// `reused` for many solves keeps them for its checks too, if it is small.
+/// `reused` for many solves keeps them for its checks too, if it is small. `heed` is called now and
+/// then during the first gradient, which may take minutes, and may throw.
 std::shared_ptr<const Smooth> make_kernel_term(SharedColumns samples, std::vector<Index> members,
                                                Kernel kernel, Vector linear, double cache_bytes,
-                                               Team& team, bool reused = false);
+                                               Team& team, bool reused = false,
+                                               std::function<void()> heed = {});
 
 /// The kernel's value between each member and itself.
 Vector kernel_diagonal(const Kernel& kernel, const Columns& samples, Members members);

@@ -14,9 +14,6 @@ inline bool has_point(Status status) {
   return status != Status::infeasible && status != Status::unbounded && status != Status::diverged;
 }
 
-/// The table for people ends here, and so do the stages that a stopped solve never reached.
-constexpr Index most_listed_stages = 1000;
-
 struct Stage {
   Result result;
   /// What only this family reports, such as the bias. In a sequence, the first is a number that

@@ -12,6 +12,9 @@
 namespace arpdc::command {
 namespace {
 
+/// The table for people ends here.
+constexpr Index most_listed_stages = 1000;
+
 std::string counted(Index count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }

@@ -1,3 +1,7 @@
+#include <algorithm>
+#include <functional>
+#include <utility>
+
 #include "model/kernel/kept_rows.hpp"
 #include "model/kernel_matrix.hpp"
 
@@ -72,8 +76,8 @@ class KernelOracle final : public Oracle {
 
 class KernelTerm final : public Smooth {
  public:
-  KernelTerm(KernelMatrix matrix, Vector linear, bool reused)
-      : matrix_(std::move(matrix)), linear_(std::move(linear)) {
+  KernelTerm(KernelMatrix matrix, Vector linear, bool reused, std::function<void()> heed)
+      : matrix_(std::move(matrix)), linear_(std::move(linear)), heed_(std::move(heed)) {
     if (reused && KeptRows::suits(matrix_)) kept_ = std::make_unique<KeptRows>(matrix_);
   }
 
@@ -96,9 +100,17 @@ class KernelTerm final : public Smooth {
                    Team& team) const override {
     for (std::size_t k = 0; k < wanted.size(); ++k) gradient[k] = linear_[wanted[k]];
     const Support support(0, x);
+    const std::function<void()> heed = std::exchange(heed_, nullptr);
     if (support.variables.empty()) return;
     if (!kept_) {
-      return matrix_.add_exact_product(wanted, support.variables, support.values, gradient, team);
+      const std::size_t at_once = heed ? rows_between_heeds(support, team) : wanted.size();
+      for (std::size_t first = 0; first < wanted.size(); first += at_once) {
+        if (first > 0) heed();
+        const std::size_t count = std::min(at_once, wanted.size() - first);
+        matrix_.add_exact_product(wanted.subspan(first, count), support.variables, support.values,
+                                  gradient.subspan(first, count), team);
+      }
+      return;
     }
     const Vector product = kept_->exact_product(support.variables, support.values, team);
     for (std::size_t k = 0; k < wanted.size(); ++k) gradient[k] += product[wanted[k]];
@@ -117,8 +129,16 @@ class KernelTerm final : public Smooth {
   }
 
  private:
+  /// About a fifth of a second's worth, but enough to repay laying out the support each time.
+  std::size_t rows_between_heeds(const Support& support, const Team& team) const {
+    const double row_work =
+        static_cast<double>(support.values.size()) * (1 + matrix_.space.product_length / 16);
+    return static_cast<std::size_t>(team.share() * std::max(1024.0, 4e8 / row_work));
+  }
+
   KernelMatrix matrix_;
   Vector linear_;
+  mutable std::function<void()> heed_;  // until the first gradient
   std::unique_ptr<KeptRows> kept_;
 };
 
@@ -126,10 +146,11 @@ class KernelTerm final : public Smooth {
 
 std::shared_ptr<const Smooth> make_kernel_term(SharedColumns samples, std::vector<Index> members,
                                                Kernel kernel, Vector linear, double cache_bytes,
-                                               Team& team, bool reused) {
+                                               Team& team, bool reused,
+                                               std::function<void()> heed) {
   return std::make_shared<KernelTerm>(
       KernelMatrix(std::move(samples), std::move(members), kernel, cache_bytes, team),
-      std::move(linear), reused);
+      std::move(linear), reused, std::move(heed));
 }
 
 }  // namespace arpdc

@@ -24,6 +24,21 @@ std::shared_ptr<const Smooth> open_kernel(SharedColumns samples, std::vector<Ind
   return divide_term(std::move(part), std::move(linear), ranks, team);
 }
 
+/// The first point of a nu-SVC, a nu-SVR or a one-class machine may need the whole kernel.
+std::function<void()> heed_deadline(Session& session) {
+  const Options& options = session.options;
+  if (options.ranks != nullptr || !options.resume.empty() || !options.initial_x.empty()) return {};
+  return [&session] {
+    // Python hears Ctrl-C only through this callback.
+    Progress progress;
+    progress.stage = session.stage();
+    progress.seconds = session.stage_clock();
+    progress.error = infinity;
+    if (session.options.progress) session.call_back(session.options.progress, progress);
+    if (session.deadline.expired()) throw StoppedAtStart{};
+  };
+}
+
 }  // namespace
 
 std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vector<Index> members,
@@ -32,7 +47,7 @@ std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vec
   Ranks& ranks = holders(session.options);
   if (!ranks.many()) {
     return make_kernel_term(std::move(samples), std::move(members), kernel, std::move(linear),
-                            cache_bytes, session.team, reused);
+                            cache_bytes, session.team, reused, heed_deadline(session));
   }
   ranks.spread(members);
   return open_kernel(std::move(samples), std::move(members), kernel, std::move(linear), cache_bytes,

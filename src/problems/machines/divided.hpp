@@ -9,7 +9,11 @@
 
 namespace arpdc {
 
-/// As make_kernel_term, but divided among the session's ranks, along with its cache.
+/// Thrown when the deadline passes during a solve's first check, before there is anything to lose.
+struct StoppedAtStart {};
+
+/// As make_kernel_term, but divided among the session's ranks, along with its cache. On one rank it
+/// may throw StoppedAtStart, and the session must outlive it.
 std::shared_ptr<const Smooth> shared_kernel_term(SharedColumns samples, std::vector<Index> members,
                                                  Kernel kernel, Vector linear, double cache_bytes,
                                                  Session& session, bool reused);

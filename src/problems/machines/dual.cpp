@@ -161,7 +161,7 @@ ScoreSum score_of(const DualTask& task, const DualFit& fit, double sign) {
   return score;
 }
 
-DualFit DualSeries::fit(const KernelMachine& machine, Start start, Session& stage) {
+DualFit DualSeries::fit(const KernelMachine& machine, Start start, Session& stage) try {
   Team& team = stage.team;
   Dual dual = state_dual(machine, task_);
   // A regression's bias lies near the mean of its targets, however far that is from zero.
@@ -204,6 +204,11 @@ DualFit DualSeries::fit(const KernelMachine& machine, Start start, Session& stag
   // Samples on the boundary count as inside, whichever way their scores round.
   if (machine.type == MachineType::one_class) fit.bias += 1e-11 * std::abs(fit.bias);
   stage.close_stage(fit.run);
+  return fit;
+} catch (const StoppedAtStart&) {
+  DualFit fit;
+  skip_if_stopped(machine, task_, stage, fit);
+  fit.run.notes.clear();
   return fit;
 }
 

@@ -137,6 +137,14 @@ KernelResult train_machine(const KernelMachine& machine, const Training& trainin
   return result;
 }
 
+Index count_described(std::span<const Result> runs) {
+  constexpr Index least = 1000;
+  Index count = std::ssize(runs);
+  const auto unreached = [&](Index k) { return runs[k].blocks == 0; };
+  while (count > least && unreached(count - 1) && unreached(count - 2)) --count;
+  return count;
+}
+
 KernelResult train_whole_machine(const KernelMachine& machine, const Options& options) {
   KernelResult result;
   Session::run(options, work_of(machine), [&](Session& session) {

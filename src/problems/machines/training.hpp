@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "arpdc/kernel_machine.hpp"
@@ -41,6 +42,10 @@ Training prepare_training(const KernelMachine& machine, Team& team);
 /// machine may differ from the prepared one in its numbers, which are checked again.
 KernelResult train_machine(const KernelMachine& machine, const Training& training,
                            Session& session);
+
+/// How many runs a front end should describe. Beyond a thousand, they end with the first that a
+/// stop left unreached. To describe half a million of those would take longer than the time limit.
+Index count_described(std::span<const Result> runs);
 
 /// All of a solve, for a machine of which every rank has all the samples.
 KernelResult train_whole_machine(const KernelMachine& machine, const Options& options);

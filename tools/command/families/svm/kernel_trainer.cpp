@@ -10,17 +10,10 @@
 #include "io/libsvm/density_marks.hpp"
 #include "io/libsvm/model.hpp"
 #include "io/libsvm/precomputed.hpp"
+#include "problems/machines/training.hpp"
 
 namespace arpdc::command {
 namespace {
-
-/// To list half a million pairs that were never reached would take longer than the time limit.
-Index count_listed(const std::vector<Result>& runs) {
-  Index count = std::ssize(runs);
-  const auto unreached = [&](Index k) { return runs[k].blocks == 0; };
-  while (count > most_listed_stages && unreached(count - 1) && unreached(count - 2)) --count;
-  return count;
-}
 
 class KernelTrainer final : public Trainer {
  public:
@@ -66,7 +59,7 @@ class KernelTrainer final : public Trainer {
     class_sizes_.assign(model.class_sizes.begin(), model.class_sizes.end());
 
     std::vector<Stage> stages;
-    const Index listed = count_listed(trained.runs);
+    const Index listed = count_described(trained.runs);
     stages.reserve(listed);
     for_each_score([&](Index score, Index first, Index second) {
       if (score >= listed) return;
