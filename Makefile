@@ -41,16 +41,18 @@ test:
 	  $(PYTHON) -m pytest -o pythonpath=$(BUILD)/python
 
 # Each ">=" in pyproject.toml becomes "==". Newer Pythons have no wheels of those versions.
+# CMake must forget one Python before it takes another, here and in the next `make test`.
 OLDEST_PYTHON ?= python3.10
 oldest = $(abspath $(BUILD))/oldest/bin/python
 test-oldest:
-	@$(setup) core
+	@$(setup) core command
 	$(OLDEST_PYTHON) -m venv $(BUILD)/oldest
 	$(oldest) -m pip install --quiet --only-binary :all: pytest clarabel \
 	  $$(grep -oE '[a-z][a-z0-9-]*>=[0-9.]+' pyproject.toml | sed 's/>=/==/')
 	$(configure) -DARPDC_BUILD_PYTHON=ON -U '*Python_*' -DPython_EXECUTABLE='$(oldest)'
-	$(compile) --target arpdc_python
-	$(oldest) -m pytest -o pythonpath=$(BUILD)/python tests/python
+	$(compile) --target arpdc_python arpdc_command
+	$(configure) -DARPDC_BUILD_PYTHON=OFF -U '*Python_*'
+	ARPDC='$(abspath $(BUILD))/arpdc' $(oldest) -m pytest -o pythonpath=$(BUILD)/python tests/python
 
 install: build
 	cmake --install $(BUILD) --prefix '$(PREFIX)'
