@@ -163,6 +163,13 @@ def test_returns_in_percent_are_named(solve):
     assert "percent" not in solve(wide(["Low", "Mid", "High"], 10 * RETURNS)).notes
 
 
+def test_a_ticker_that_names_a_time_may_be_listed_late(solve):
+    prices = PRICES.copy()
+    prices[:4, 1] = np.nan
+    result = solve(wide(["A", "DAY", "C"], prices))
+    assert result.variance == pytest.approx(least_variance(RETURNS[4:]), rel=1e-5)
+
+
 def test_dropped_rows_are_named(solve):
     prices = PRICES.copy()
     prices[5], prices[0, 2] = np.nan, np.nan

@@ -155,9 +155,9 @@ std::optional<Index> find_date_column(const Sheet& sheet) {
       return column;
     }
     if (!names_a_time(sheet.columns[column].name)) continue;
-    if (holds_part_of_date(sheet, column) || is_monotone(sheet.numbers_while(column, is_number))) {
-      return column;
-    }
+    const std::vector<double> times = sheet.numbers_while(column, is_number);
+    if (std::ssize(times) < sheet.rows) continue;
+    if (is_monotone(times) || holds_part_of_date(sheet, column)) return column;
   }
   for (const Index column : numeric) {
     if (numeric.size() > 1 && !date_numbers(sheet, column).empty()) return column;
