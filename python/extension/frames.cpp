@@ -110,10 +110,11 @@ py::tuple frame_returns(const py::object& frame, const std::string& kind,
 }
 
 /// The values by the assets' places, or None.
-py::object asset_values(const py::object& frame, const std::vector<std::string>& assets) {
+std::optional<py::dict> asset_values(const py::object& frame,
+                                     const std::vector<std::string>& assets) {
   const auto values = read_asset_values(FrameSheet(frame), assets);
-  if (!values) return py::none();
-  const py::dict by_place;
+  if (!values) return std::nullopt;
+  py::dict by_place;
   for (const auto [asset, value] : *values) by_place[py::int_(asset)] = value;
   return by_place;
 }
