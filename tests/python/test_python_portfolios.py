@@ -224,6 +224,7 @@ def test_a_portfolio_that_does_not_exist_is_explained(periods, limits, message):
 def test_a_riskless_hedge_is_never_called_optimal(seed, tol):
     rng = np.random.default_rng(seed)
     returns = rng.normal(0.001, 0.01, (20, 120)) * rng.uniform(0.3, 2, 120)
+    returns += rng.normal(0, 0.01, (20, 1))
     mean = returns.mean(axis=0)
     rows = np.vstack([returns - mean, np.ones(120)])
     riskless = linprog(-mean, A_eq=rows, b_eq=np.r_[np.zeros(20), 1], bounds=(-0.2, 1))
