@@ -29,26 +29,47 @@ void for_lower_tiles(Index size, Team& team, const LowerTile& visit) {
   });
 }
 
-bool DenseFactor::factorize(const std::function<bool()>& stop, Team& team) {
-  for (Index first = 0; first < size_; first += panel_width) {
+bool factorize_lower(Panel<double> matrix, const std::function<bool()>& stop, Team& team) {
+  const Index size = matrix.rows;
+  for (Index first = 0; first < size; first += panel_width) {
     if (stop && stop()) return false;
-    const Index width = std::min(panel_width, size_ - first);
+    const Index width = std::min(panel_width, size - first);
     const Index next = first + width;
-    const Index rest = size_ - next;
-    const Panel<double> corner = matrix().part(first, first, width, width);
+    const Index rest = size - next;
+    const Panel<double> corner = matrix.part(first, first, width, width);
     if (!blas().factorize(corner)) return false;
     if (rest == 0) break;
-    const Panel<double> below = matrix().part(next, first, rest, width);
+    const Panel<double> below = matrix.part(next, first, rest, width);
     team.for_each((rest + panel_width - 1) / panel_width, [&](Index k) {
       const Index row = k * panel_width;
       blas().divide(corner, below.part(row, 0, std::min(panel_width, rest - row), width));
     });
     for_lower_tiles(rest, team, [&](Index row, Index column, Index rows, Index columns) {
       blas().add_outer(-1, below.part(row, 0, rows, width), below.part(column, 0, columns, width),
-                       matrix().part(next + row, next + column, rows, columns));
+                       matrix.part(next + row, next + column, rows, columns));
     });
   }
   return true;
+}
+
+void solve_lower(Panel<const double> factor, double* x) {
+  for (Index j = 0; j < factor.rows; ++j) {
+    const double* const column = factor.values + j * factor.stride + j;
+    x[j] /= column[0];
+    kernels().add(factor.rows - j - 1, column + 1, -x[j], x + j + 1);
+  }
+}
+
+void solve_factored(Panel<const double> factor, double* x) {
+  solve_lower(factor, x);
+  for (Index j = factor.rows - 1; j >= 0; --j) {
+    const double* const column = factor.values + j * factor.stride + j;
+    x[j] = (x[j] - kernels().dot(factor.rows - j - 1, column + 1, x + j + 1)) / column[0];
+  }
+}
+
+bool DenseFactor::factorize(const std::function<bool()>& stop, Team& team) {
+  return factorize_lower(matrix(), stop, team);
 }
 
 bool DenseFactor::factorize(const std::function<bool()>& stop) {
@@ -57,16 +78,7 @@ bool DenseFactor::factorize(const std::function<bool()>& stop) {
 }
 
 void DenseFactor::solve(std::span<double> rhs) const {
-  double* const x = rhs.data();
-  for (Index j = 0; j < size_; ++j) {
-    const double* const column = &values_[j * size_ + j];
-    x[j] /= column[0];
-    kernels().add(size_ - j - 1, column + 1, -x[j], x + j + 1);
-  }
-  for (Index j = size_ - 1; j >= 0; --j) {
-    const double* const column = &values_[j * size_ + j];
-    x[j] = (x[j] - kernels().dot(size_ - j - 1, column + 1, x + j + 1)) / column[0];
-  }
+  solve_factored({values_.data(), size_, size_, size_}, rhs.data());
 }
 
 }  // namespace arpdc

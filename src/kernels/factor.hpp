@@ -16,6 +16,13 @@ using LowerTile = std::function<void(Index row, Index column, Index rows, Index 
 /// Visits, side by side, tiles that cover the lower triangle of a square matrix and a little more.
 void for_lower_tiles(Index size, Team& team, const LowerTile& visit);
 
+/// Replaces the lower triangle by its Cholesky factor L. False if the matrix is not positive
+/// definite, or once `stop` (which may be empty) says so.
+bool factorize_lower(Panel<double> matrix, const std::function<bool()>& stop, Team& team);
+/// Divides x by L, or by LL'.
+void solve_lower(Panel<const double> factor, double* x);
+void solve_factored(Panel<const double> factor, double* x);
+
 /// A dense symmetric positive definite matrix and its Cholesky factor, in the same memory.
 class DenseFactor {
  public:
@@ -31,7 +38,6 @@ class DenseFactor {
 
   Panel<double> matrix() { return {values_.data(), size_, size_, size_}; }
 
-  /// False if the matrix is not positive definite, or once `stop` (which may be empty) says so.
   bool factorize(const std::function<bool()>& stop, Team& team);
   bool factorize(const std::function<bool()>& stop);
   void solve(std::span<double> rhs) const;

@@ -1,38 +1,17 @@
 #include "model/gram.hpp"
 
-#include "kernels/factor.hpp"
+#include <numeric>
+
+#include "kernels/column_loops.hpp"
 #include "model/outer_sums.hpp"
 
 namespace arpdc {
 namespace {
 
-/// The length of the sums in one dense product. Its factors then stay in the cache.
-constexpr Index product_depth = 384;
-/// Fewer columns than this do not repay copying the others for a dense product.
-constexpr Index least_dense_columns = 8;
-
-class Scratch {
- public:
-  Panel<double> panel(Index rows, Index columns) {
-    if (std::ssize(values_) < rows * columns) values_ = Buffer<double>(rows * columns);
-    return {values_.data(), rows, columns, rows};
-  }
-
- private:
-  Buffer<double> values_;
-};
-
-/// Writes `size` rows of a column, from row `first` on, times the scale.
-void expand(const Column& column, Index first, Index size, double scale, double* target) {
-  if (column.indices == nullptr && column.size > 0) {
-    for (Index i = 0; i < size; ++i) target[i] = scale * column.values[first + i];
-    return;
-  }
-  std::fill_n(target, size, 0.0);
-  if (column.size == 0) return;
-  const Column part = column.rows(first, first + size);
-  for (Index e = 0; e < part.size; ++e) target[part.indices[e] - first] = scale * part.values[e];
-}
+/// The length of the sums in one dense product, and the columns of a band. A band's part of them
+/// then stays in the cache.
+constexpr Index product_depth = 768;
+constexpr Index band_width = 96;
 
 /// Calls add(begin, end, sum, team) on runs of a long sum of products. A small result is summed
 /// apart by each task. A large one is shared, and `add` then divides it among the team.
@@ -40,8 +19,9 @@ template <class Add>
 void sum_products(Index length, Panel<double> result, Team& team, const Add& add) {
   const Index size = result.rows * result.columns;
   const double work = dense_operation * static_cast<double>(size) * static_cast<double>(length);
-  const Index parts = std::min(team.parts_for(work, 2),
-                               length / std::max({product_depth, result.rows, result.columns}) / 2);
+  const Index parts =
+      std::min(team.parts_for(work, 2),
+               length / std::max({product_depth, 2 * result.rows, 2 * result.columns}));
   if (parts < team.share() || parts <= 1) return add(0, length, result, team);
   std::vector<Buffer<double>> sums(parts);
   team.for_parts(parts, 0, [&](Index part) {
@@ -59,93 +39,163 @@ void sum_products(Index length, Panel<double> result, Team& team, const Add& add
   });
 }
 
-/// Copies some rows of a block, each times the root of its weight.
-void copy_rows(const ColumnBlock& block, Index first, VectorView roots, Panel<double> target,
-               Team& team) {
-  team.for_ranges(block.count(), 2.0 * static_cast<double>(target.rows * target.columns),
-                  [&](Index begin, Index end) {
-                    for (Index k = begin; k < end; ++k) {
-                      double* const column = target.values + k * target.stride;
-                      expand(block[k], first, target.rows, 1, column);
-                      if (roots.empty()) continue;
-                      for (Index i = 0; i < target.rows; ++i) column[i] *= roots[first + i];
-                    }
-                  });
+double dense_inner_work(const ColumnBlock& a, const ColumnBlock& b) {
+  const auto left = static_cast<double>(a.count());
+  const auto right = static_cast<double>(b.count());
+  return static_cast<double>(a.rows()) * (dense_operation * left * right + (left + right) / 4);
 }
 
-/// With no b, the lower triangle of a's own products.
-void dense_inner_products(const ColumnBlock& a, const ColumnBlock* b, VectorView weights,
-                          Panel<double> result, Team& team) {
-  Vector roots = to_vector(weights);
-  for (double& root : roots) root = std::sqrt(root);
-  sum_products(a.rows(), result, team, [&](Index begin, Index end, Panel<double> sum, Team& crew) {
-    Scratch left_memory;
-    Scratch right_memory;
-    for (Index first = begin; first < end; first += product_depth) {
-      const Index depth = std::min(product_depth, end - first);
-      const Panel<double> left = left_memory.panel(depth, sum.rows);
-      const Panel<double> right = b != nullptr ? right_memory.panel(depth, sum.columns) : left;
-      copy_rows(a, first, roots, left, crew);
-      const auto add_tile = [&](Index row, Index column, Index rows, Index columns) {
-        blas().add_inner(1, left.part(0, row, depth, rows), right.part(0, column, depth, columns),
-                         sum.part(row, column, rows, columns));
-      };
-      if (b == nullptr) {
-        for_lower_tiles(sum.rows, crew, add_tile);
+double sparse_inner_work(const ColumnBlock& a, const ColumnBlock& b) {
+  const auto rows = static_cast<double>(a.rows() + 1);
+  const auto listed = static_cast<double>(a.entries());
+  return rows + 4 * listed + static_cast<double>(b.entries()) * (2 + listed / rows);
+}
+
+/// The rows that count in a weighted product: all, or a list if most weights are zero.
+struct CountedRows {
+  CountedRows(Index rows, VectorView all_weights) : count(rows), weights(all_weights) {
+    if (2 * std::ranges::count(weights, 0.0) <= rows) return;
+    for (Index i = 0; i < rows; ++i) {
+      if (weights[i] != 0) listed.push_back(i);
+    }
+    count = std::ssize(listed);
+  }
+
+  Index count;
+  VectorView weights;
+  std::vector<Index> listed;
+};
+
+/// Runs of some columns as dense arrays. They are copied only if they must be.
+class DenseRuns {
+ public:
+  DenseRuns(const ColumnBlock& block, Index first, Index count, const CountedRows& rows,
+            bool weighted)
+      : block_(block),
+        first_(first),
+        rows_(rows),
+        weighted_(weighted && !rows.weights.empty()),
+        stride_(round_up_to(8, std::min(product_depth, rows.count)) + 8),
+        starts_(count) {}
+
+  ColumnList at(Index begin, Index size) {
+    for (Index k = 0; k < std::ssize(starts_); ++k) {
+      const Column column = block_[first_ + k];
+      if (column.indices == nullptr && column.size > 0 && !weighted_ && rows_.listed.empty()) {
+        starts_[k] = column.values + begin;
         continue;
       }
-      copy_rows(*b, first, roots, right, crew);
-      const Index parts = std::clamp<Index>(sum.rows / 48, 1, crew.parts_for(infinity, 2));
-      crew.for_parts(parts, 0, [&](Index part) {
-        const Index row = sum.rows * part / parts;
-        add_tile(row, 0, sum.rows * (part + 1) / parts - row, sum.columns);
-      });
+      copies_.resize(starts_.size() * stride_);
+      starts_[k] = &copies_[k * stride_];
+      copy(column, begin, size, &copies_[k * stride_]);
     }
-  });
+    return {starts_.data(), std::ssize(starts_)};
+  }
+
+ private:
+  void copy(const Column& column, Index begin, Index size, double* target) const {
+    const auto weight = [&](Index row) { return weighted_ ? rows_.weights[row] : 1; };
+    if (column.size == 0) {
+      std::fill_n(target, size, 0.0);
+    } else if (!rows_.listed.empty()) {
+      for (Index i = 0; i < size; ++i) {
+        const Index row = rows_.listed[begin + i];
+        target[i] = weight(row) * (column.indices == nullptr ? column.values[row] : column.at(row));
+      }
+    } else if (column.indices == nullptr) {
+      std::transform(column.values + begin, column.values + begin + size, &rows_.weights[begin],
+                     target, std::multiplies());
+    } else {
+      std::fill_n(target, size, 0.0);
+      const Column part = column.rows(begin, begin + size);
+      for (Index e = 0; e < part.size; ++e)
+        target[part.indices[e] - begin] = weight(part.indices[e]) * part.values[e];
+    }
+  }
+
+  const ColumnBlock& block_;
+  Index first_;
+  const CountedRows& rows_;
+  bool weighted_;
+  Index stride_;
+  std::vector<const double*> starts_;
+  Buffer<double> copies_;
+};
+
+void dense_inner_products(const ColumnBlock& a, const ColumnBlock& b, bool lower_only,
+                          VectorView weights, Panel<double> result, Team& team) {
+  const CountedRows rows(a.rows(), weights);
+  sum_products(
+      rows.count, result, team, [&](Index begin, Index end, Panel<double> sum, Team& crew) {
+        const double work = dense_operation * static_cast<double>(sum.rows * sum.columns) *
+                            static_cast<double>(end - begin);
+        const Index height =
+            std::clamp<Index>(round_up_to(band_width, sum.rows / crew.parts_for(work, 2)),
+                              band_width, 4 * band_width);
+        std::vector<std::pair<Index, Index>> corners;
+        for (Index column = 0; column < sum.columns; column += band_width) {
+          for (Index row = lower_only ? column : 0; row < sum.rows; row += height)
+            corners.emplace_back(row, column);
+        }
+        const auto add_tile = [&](Index k) {
+          const auto [row, column] = corners[k];
+          const Panel<double> tile = sum.part(row, column, std::min(height, sum.rows - row),
+                                              std::min(band_width, sum.columns - column));
+          DenseRuns left(a, row, tile.rows, rows, tile.rows < tile.columns);
+          DenseRuns right(b, column, tile.columns, rows, tile.rows >= tile.columns);
+          for (Index first = begin; first < end; first += product_depth) {
+            const Index depth = std::min(product_depth, end - first);
+            column_loops().add_inner(depth, left.at(first, depth), right.at(first, depth),
+                                     lower_only ? row - column : tile.columns, tile);
+          }
+        };
+        crew.for_each(std::ssize(corners), add_tile, crew.parts_for(work, 1));
+      });
 }
 
-/// Expands a few columns of b at a time, and takes their products with each column of a.
+/// Each column of b sums the rows of a in which it has entries.
 void sparse_inner_products(const ColumnBlock& a, const ColumnBlock& b, bool lower_only,
                            VectorView weights, Panel<double> result, Team& team) {
-  const Index width = a.is_mostly_full() ? least_dense_columns : 1;
-  const Index batches = (b.count() + width - 1) / width;
-  const Index runs = std::min(
-      batches,
-      team.parts_for(static_cast<double>(a.entries()) * static_cast<double>(b.count()), 4));
+  const auto weight = [&](Index row) { return weights.empty() ? 1 : weights[row]; };
+  std::vector<Index> starts(a.rows() + 2);
+  for (Index k = 0; k < a.count(); ++k) {
+    const Column column = a[k];
+    for (Index e = 0; e < column.size; ++e) ++starts[column.row(e) + 2];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  // A row lists its columns from the last to the first, so that a triangle can stop early.
+  Buffer<std::int32_t> places(a.entries());
+  Buffer<double> values(a.entries());
+  for (Index k = a.count() - 1; k >= 0; --k) {
+    const Column column = a[k];
+    for (Index e = 0; e < column.size; ++e) {
+      const Index next = starts[column.row(e) + 1]++;
+      places[next] = static_cast<std::int32_t>(k);
+      values[next] = column.values[e];
+    }
+  }
+  const Index runs = std::min(b.count(), team.parts_for(sparse_inner_work(a, b), 4));
   team.for_each(runs, [&](Index run) {
-    Vector expanded(width * a.rows());
-    for (Index batch = run; batch < batches; batch += runs) {
-      const Index first = batch * width;
-      const Index size = std::min(width, b.count() - first);
-      const auto each_entry = [&](auto value_of) {
-        for (Index k = 0; k < size; ++k) {
-          const Column column = b[first + k];
-          for (Index e = 0; e < column.size; ++e) {
-            expanded[k * a.rows() + column.row(e)] = value_of(column.row(e), column.values[e]);
-          }
-        }
-      };
-      each_entry(
-          [&](Index i, double value) { return weights.empty() ? value : value * weights[i]; });
-      const Index from = lower_only ? first : 0;
-      team.for_ranges(a.count() - from,
-                      runs < team.size() ? static_cast<double>(a.entries() * size) : 0,
-                      [&](Index begin, Index end) {
-                        for (Index i = from + begin; i < from + end; ++i) {
-                          for (Index k = 0; k < size; ++k) {
-                            result.values[(first + k) * result.stride + i] +=
-                                a[i].dot(expanded.data() + k * a.rows());
-                          }
-                        }
-                      });
-      each_entry([](Index, double) { return 0.0; });
+    for (Index k = run; k < b.count(); k += runs) {
+      const Column column = b[k];
+      const Index least = lower_only ? k : 0;
+      double* const sums = result.values + k * result.stride;
+      for (Index e = 0; e < column.size; ++e) {
+        const Index row = column.row(e);
+        const double scale = weight(row) * column.values[e];
+        const Index end = scale == 0 ? 0 : starts[row + 1];
+        for (Index at = starts[row]; at < end && places[at] >= least; ++at)
+          sums[places[at]] += scale * values[at];
+      }
     }
   });
 }
 
-bool favours_dense(const ColumnBlock& a) {
-  return 2 * dense_operation * static_cast<double>(a.rows()) * static_cast<double>(a.count()) <
-         static_cast<double>(a.entries());
+void inner_products(const ColumnBlock& a, const ColumnBlock& b, bool lower_only, VectorView weights,
+                    Panel<double> result, Team& team) {
+  if (a.entries() == 0 || b.entries() == 0) return;
+  const bool dense = dense_inner_work(a, b) < sparse_inner_work(a, b);
+  (dense ? dense_inner_products : sparse_inner_products)(a, b, lower_only, weights, result, team);
 }
 
 double dense_outer_work(const ColumnBlock* upper, const ColumnBlock& lower) {
@@ -162,18 +212,12 @@ double sparse_outer_work(const ColumnBlock* upper, const ColumnBlock& lower) {
 
 void add_inner_products(const ColumnBlock& a, const ColumnBlock& b, VectorView weights,
                         Panel<double> result, Team& team) {
-  if (a.entries() == 0 || b.entries() == 0) return;
-  if (b.count() > least_dense_columns && favours_dense(a)) {
-    return dense_inner_products(a, &b, weights, result, team);
-  }
-  sparse_inner_products(a, b, false, weights, result, team);
+  inner_products(a, b, false, weights, result, team);
 }
 
 void add_inner_products(const ColumnBlock& a, VectorView weights, Panel<double> result,
                         Team& team) {
-  if (a.entries() == 0) return;
-  if (favours_dense(a)) return dense_inner_products(a, nullptr, weights, result, team);
-  sparse_inner_products(a, a, true, weights, result, team);
+  inner_products(a, a, true, weights, result, team);
 }
 
 void add_outer_products(const ColumnBlock* upper, const ColumnBlock& lower, VectorView weights,
@@ -236,9 +280,7 @@ Matrix gram_matrix(const Columns& matrix, Order order, Team& team) {
 }
 
 double inner_products_work(const ColumnBlock& a) {
-  const auto count = static_cast<double>(a.count());
-  return count * (favours_dense(a) ? dense_operation * count * static_cast<double>(a.rows())
-                                   : static_cast<double>(a.entries()) / 2);
+  return 0.6 * std::min(dense_inner_work(a, a), sparse_inner_work(a, a));
 }
 
 double outer_products_work(const ColumnBlock* upper, const ColumnBlock& lower) {

@@ -8,12 +8,12 @@ endif()
 
 # GCC 12 warns, wrongly, of its own intrinsics.
 set(quiet $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> -Wno-uninitialized)
-set_source_files_properties(vector_loops.cpp PROPERTIES COMPILE_OPTIONS "${quiet}")
+set_source_files_properties(column_loops.cpp vector_loops.cpp PROPERTIES COMPILE_OPTIONS "${quiet}")
 # Eigen takes minutes to compile with a sanitizer.
 set_source_files_properties(blas.cpp PROPERTIES COMPILE_OPTIONS "-fno-sanitize=all;-g0;${quiet}")
 
 foreach(isa IN LISTS instruction_sets)
-  add_library(arpdc_${isa} OBJECT blas.cpp vector_loops.cpp)
+  add_library(arpdc_${isa} OBJECT blas.cpp column_loops.cpp vector_loops.cpp)
   set_target_properties(arpdc_${isa} PROPERTIES
     POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   target_compile_features(arpdc_${isa} PRIVATE cxx_std_20)

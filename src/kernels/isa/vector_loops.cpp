@@ -2,6 +2,7 @@
 // of an inline function, so nothing here may use one from another header.
 
 #include "kernels/dense.hpp"
+#include "kernels/isa/lanes.hpp"
 
 #if defined(__AVX512DQ__)
 #include <immintrin.h>
@@ -11,55 +12,7 @@ namespace arpdc::ARPDC_ISA {
 namespace {
 
 // A tile of six rows by `tile_vectors` fills most of the registers.
-#if defined(__AVX512F__)
-constexpr int vector_bytes = 64;
-constexpr int tile_vectors = 4;
-#elif defined(__AVX2__)
-constexpr int vector_bytes = 32;
-constexpr int tile_vectors = 2;
-#else
-constexpr int vector_bytes = 16;
-constexpr int tile_vectors = 2;
-#endif
-
-template <class Real>
-struct Lanes;
-
-template <>
-struct Lanes<float> {
-  using Values = float __attribute__((vector_size(vector_bytes)));
-  using Bits = std::uint32_t __attribute__((vector_size(vector_bytes)));
-  [[maybe_unused]] static constexpr int fraction_bits = 23;
-  static constexpr int series_degree = 6;
-  /// Smaller powers of two would only breed subnormal numbers, which are slow.
-  static constexpr float least_exponent = -64;
-};
-
-template <>
-struct Lanes<double> {
-  using Values = double __attribute__((vector_size(vector_bytes)));
-  using Bits = std::uint64_t __attribute__((vector_size(vector_bytes)));
-  [[maybe_unused]] static constexpr int fraction_bits = 52;
-  static constexpr int series_degree = 11;
-  static constexpr double least_exponent = -512;
-};
-
-template <class Real>
-using Values = typename Lanes<Real>::Values;
-template <class Real>
-constexpr Index lanes = vector_bytes / sizeof(Real);
-
-template <class Real>
-Values<Real> load(const Real* from) {
-  Values<Real> values;
-  __builtin_memcpy(&values, from, sizeof values);
-  return values;
-}
-
-template <class Real>
-void store(Real* to, Values<Real> values) {
-  __builtin_memcpy(to, &values, sizeof values);
-}
+constexpr int tile_vectors = vector_bytes == 64 ? 4 : 2;
 
 template <class Vector>
 Vector larger(Vector a, Vector b) {
