@@ -5,7 +5,7 @@ find_package(fmt REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS
      kernels/*.cpp model/*.cpp model/*/*.cpp parallel/*.cpp solver/*.cpp solver/*/*.cpp
-     problems/*.cpp problems/*/*.cpp)
+     problems/*.cpp problems/*/*.cpp reduce/*.cpp terms/*.cpp)
 add_library(arpdc STATIC ${sources})
 add_library(arpdc::arpdc ALIAS arpdc)
 set_target_properties(arpdc PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)

@@ -30,6 +30,14 @@ enum class Weights { automatic, scalar, diagonal };
 /// Whether the proximal weights carry the paper's extra terms for delay.
 enum class StepRule { serial, delay_aware };
 
+/// A way of the default preset.
+enum class Way {
+  automatic,
+  sets,    ///< Rounds on working sets of variables.
+  sweeps,  ///< Block steps on all the variables, and the second-order finish if they are slow.
+  newton,  ///< Newton steps from the start.
+};
+
 enum class Status {
   optimal,
   epoch_limit,

@@ -91,6 +91,11 @@ struct Options {
 
   /// The calls of arpdc/mpi.hpp set this. Leave it null.
   Ranks* ranks = nullptr;
+
+  /// Forces one way of the default preset. Throws OptionError where that way cannot apply.
+  Way plan = Way::automatic;
+  /// Allow reductions, such as turning a row on one variable into a bound.
+  bool presolve = true;
 };
 
 /// Throws InputError for the first invalid option, with its value and the rule. Solves call this.

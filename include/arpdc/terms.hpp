@@ -56,6 +56,17 @@ std::shared_ptr<const SmoothTerm> quadratic(MatrixView q, VectorView c = {});
 std::shared_ptr<const SmoothTerm> least_squares(MatrixView m, VectorView y, double scale = 1);
 /// f = scale sum_k log(1 + exp(-y_k (Mx)_k)), with each y_k equal to 1 or -1.
 std::shared_ptr<const SmoothTerm> logistic(MatrixView m, VectorView y, double scale = 1);
+/// f = scale sum_k loss((Mx)_k, y_k), for the losses of arpdc/regression.hpp. These have no bound
+/// on their curvature, but for Huber's, and so need the default preset.
+std::shared_ptr<const SmoothTerm> poisson(MatrixView m, VectorView y, double scale = 1);
+std::shared_ptr<const SmoothTerm> gamma_deviance(MatrixView m, VectorView y, double scale = 1);
+std::shared_ptr<const SmoothTerm> tweedie(MatrixView m, VectorView y, double power,
+                                          double scale = 1);
+std::shared_ptr<const SmoothTerm> huber(MatrixView m, VectorView y, double delta, double scale = 1);
+std::shared_ptr<const SmoothTerm> pinball(MatrixView m, VectorView y, double quantile,
+                                          double scale = 1);
+/// x has a coefficient for each column of M, for one distinct value of y after another.
+std::shared_ptr<const SmoothTerm> multinomial(MatrixView m, VectorView y, double scale = 1);
 
 // Built-in proximal terms. The first four act on each variable alone, so blocks may divide them.
 // A vector holds one value per variable, or a single value for all.

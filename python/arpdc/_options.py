@@ -44,6 +44,8 @@ class Options(TypedDict, total=False):
     delay_tau: int | None
     max_delay: int | None
     finish: bool | None
+    plan: Literal["auto", "sets", "sweeps", "newton"] | None
+    presolve: bool | None
     ergodic: bool | None
     sync_serial_weights: bool | None
     simulate_delay: int | None

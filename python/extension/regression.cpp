@@ -14,6 +14,9 @@ Regression regression_from(const py::dict& given) {
     return matrix_view(given[key].cast<const HeldMatrix*>());
   };
   const auto vector = [&](const char* key) { return vector_view(given[key]); };
+  const auto optional = [&]<class Value>(const char* key, Value usual) {
+    return given.contains(key) ? given[key].cast<Value>() : usual;
+  };
   return {.features = matrix("features"),
           .response = vector("response"),
           .loss = from_name<Loss>(given["loss"].cast<std::string>()),
@@ -29,7 +32,15 @@ Regression regression_from(const py::dict& given) {
           .l1_ratio = given["l1_ratio"].cast<double>(),
           .standardize = given["standardize"].cast<bool>(),
           .log_counts = given["log_counts"].cast<bool>(),
-          .pseudocount = given["pseudocount"].cast<double>()};
+          .pseudocount = given["pseudocount"].cast<double>(),
+          .power = optional("power", Regression{}.power),
+          .delta = optional("delta", Regression{}.delta),
+          .quantile = optional("quantile", Regression{}.quantile),
+          .offsets = given.contains("offsets") ? vector("offsets") : VectorView(),
+          .nonnegative = optional("nonnegative", false),
+          .simplex = optional("simplex", false),
+          .groups = given.contains("groups") ? vector("groups") : VectorView(),
+          .fused = given.contains("fused") ? matrix("fused") : MatrixView()};
 }
 
 py::list lasso_path(const py::dict& given, Vector alphas, const py::dict& options) {
@@ -39,7 +50,10 @@ py::list lasso_path(const py::dict& given, Vector alphas, const py::dict& option
   for (RegressionResult& fit : call(options, [&](const Options& chosen) {
          return regression_path(problem, values, chosen);
        })) {
-    path.append(py::make_tuple(fit.intercept, to_fields(std::move(fit.run))));
+    const py::object intercept = fit.class_intercepts.empty()
+                                     ? py::object(py::float_(fit.intercept))
+                                     : to_array(std::move(fit.class_intercepts));
+    path.append(py::make_tuple(intercept, to_fields(std::move(fit.run))));
   }
   return path;
 }

@@ -1,13 +1,10 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <optional>
 #include <string_view>
-#include <utility>
 
-#include "arpdc/error.hpp"
 #include "arpdc/matrix.hpp"
+#include "terms/require.hpp"
 
 namespace arpdc {
 
@@ -15,12 +12,6 @@ namespace arpdc {
 constexpr double largest_value = 1e140;
 /// Sparse matrices hold 32-bit indices.
 constexpr Index largest_dimension = 2'147'483'647;
-
-/// Throws InputError with the formatted message unless the condition holds.
-template <class... Arguments>
-void require(bool condition, fmt::format_string<Arguments...> message, Arguments&&... arguments) {
-  if (!condition) throw InputError(fmt::format(message, std::forward<Arguments>(arguments)...));
-}
 
 /// The value, if there is one, is from `least` to `most`.
 void check_range(std::optional<Index> value, Index least, Index most, std::string_view name);

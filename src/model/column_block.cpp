@@ -46,4 +46,35 @@ void ColumnBlock::add_transposed_product(double scale, VectorView y, std::span<d
   });
 }
 
+SharedColumns select_rows(const ColumnBlock& block, Members rows, Team& team) {
+  Matrix copy{std::ssize(rows), block.count(), Order::by_columns, {}, {}, {}};
+  if (!block.matrix().is_sparse()) {
+    copy.values.resize(copy.rows * copy.columns);
+    team.for_terms(copy.columns, 2 * static_cast<double>(copy.rows), [&](Index k) {
+      const Column column = block[k];
+      for (Index i = 0; i < copy.rows; ++i)
+        copy.values[k * copy.rows + i] = column.size > 0 ? column.values[rows[i]] : 0;
+    });
+    return Columns::owning(std::move(copy), "a matrix", team);
+  }
+  std::vector<std::int32_t> places(block.rows(), -1);
+  for (Index i = 0; i < copy.rows; ++i) places[rows[i]] = static_cast<std::int32_t>(i);
+  copy.offsets.push_back(0);
+  for (Index k = 0; k < copy.columns; ++k) {
+    const Column column = block[k];
+    for (Index e = 0; e < column.size; ++e) {
+      if (places[column.row(e)] < 0) continue;
+      copy.indices.push_back(places[column.row(e)]);
+      copy.values.push_back(column.values[e]);
+    }
+    copy.offsets.push_back(std::ssize(copy.values));
+  }
+  return Columns::owning(std::move(copy), "a matrix", team);
+}
+
+SharedColumns select_rows(const Columns& matrix, Members rows, Team& team) {
+  const std::vector<Index> all = first_indices(matrix.count());
+  return select_rows(matrix.block(all, team), rows, team);
+}
+
 }  // namespace arpdc

@@ -46,6 +46,10 @@ class ColumnBlock {
   double pairs_ = 0;
 };
 
+/// A copy of some rows, which are increasing.
+SharedColumns select_rows(const ColumnBlock& block, Members rows, Team& team);
+SharedColumns select_rows(const Columns& matrix, Members rows, Team& team);
+
 /// Adds to `product` the sums of `parts` runs of the columns, each formed by another task. That
 /// takes a vector for each part, and so suits a matrix with far more entries than rows.
 template <class Matrix>

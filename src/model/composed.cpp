@@ -1,7 +1,7 @@
 #include "model/composed.hpp"
 
+#include "model/expansions/loss.hpp"
 #include "model/gram.hpp"
-#include "model/losses.hpp"
 
 namespace arpdc {
 namespace {
@@ -12,11 +12,12 @@ constexpr double least_loss_curvature = 1e-10;
 /// Holds the loss's slope in each row, which is Mx - y for a quadratic loss. Any other
 /// needs Mx as well, which follows the slopes in the same array. A direct oracle forms both afresh
 /// at every call.
-template <class SampleLoss>
+template <bool quadratic>
 class ComposedOracle final : public BatchOracle {
  public:
-  ComposedOracle(const Composition& term, bool cached)
+  ComposedOracle(const Composition& term, const LossTerm& loss, bool cached)
       : term_(term),
+        loss_(loss),
         factor_(*term.factor),
         cached_(cached),
         memory_(factor_.rows() * (quadratic ? 1 : 2)),
@@ -40,7 +41,7 @@ class ComposedOracle final : public BatchOracle {
     for (Index k = batch.earlier; k < size; ++k) {
       for (Index i = 0; i < k; ++i)
         answer[batch.curvatures_of(k - batch.earlier) + i] =
-            term_.scale * SampleLoss::largest_curvature * products[i * size + k];
+            term_.scale * loss_.traits.largest_curvature * products[i * size + k];
     }
   }
 
@@ -48,7 +49,7 @@ class ComposedOracle final : public BatchOracle {
     if (!cached_) compute(x, team);
     double total = quadratic ? dot(slopes_, slopes_) / 2 : 0;
     for (Index k = 0; !quadratic && k < factor_.rows(); ++k) {
-      total += term_.weight(k) * SampleLoss::value(scores_[k], term_.targets[k]);
+      total += term_.weight(k) * loss_.at(scores_[k], term_.targets[k]).value;
     }
     return term_.scale * total + dot(term_.linear, x);
   }
@@ -72,8 +73,7 @@ class ComposedOracle final : public BatchOracle {
       const Column column = factor_[block.begin + k];
       column.add(change[k], scores_.data());
       for (Index entry = 0; !quadratic && entry < column.size; ++entry) {
-        const Index row = column.row(entry);
-        slopes_[row] = term_.weight(row) * SampleLoss::slope(scores_[row], term_.targets[row]);
+        find_slope(column.row(entry));
       }
     }
   }
@@ -86,13 +86,16 @@ class ComposedOracle final : public BatchOracle {
   std::span<double> cache() override { return cached_ ? memory_ : std::span<double>(); }
 
  private:
-  static constexpr bool quadratic = SampleLoss::quadratic;
+  void find_slope(Index row) {
+    const double target = term_.targets[row];
+    slopes_[row] =
+        term_.weight(row) * (quadratic ? scores_[row] - target : loss_.slope(scores_[row], target));
+  }
 
   void compute(VectorView x, Team& team) {
     factor_.multiply(x, scores_, team);
-    for (Index k = 0; k < std::ssize(term_.targets); ++k) {
-      slopes_[k] = term_.weight(k) * SampleLoss::slope(scores_[k], term_.targets[k]);
-    }
+    for (Index k = 0; k < std::ssize(term_.offsets); ++k) scores_[k] += term_.offsets[k];
+    for (Index k = 0; k < std::ssize(term_.targets); ++k) find_slope(k);
   }
 
   void read_gradient(Block block, double* gradient) const {
@@ -103,6 +106,7 @@ class ComposedOracle final : public BatchOracle {
   }
 
   const Composition& term_;
+  const LossTerm& loss_;
   const Columns& factor_;
   bool cached_;
   Buffer<double> memory_;
@@ -111,10 +115,12 @@ class ComposedOracle final : public BatchOracle {
   Team alone_;
 };
 
-template <class SampleLoss>
 class ComposedTerm final : public Smooth {
  public:
-  explicit ComposedTerm(Composition term) : term_(std::move(term)) {}
+  explicit ComposedTerm(Composition term)
+      : term_(std::move(term)), loss_(make_loss(term_.loss, term_.shape)), traits_(loss_->traits) {}
+
+  const Composition& composition() const { return term_; }
 
   std::optional<Index> variables() const override { return std::ssize(term_.linear); }
   std::optional<double> work() const override { return term_.factor->entries(); }
@@ -130,18 +136,19 @@ class ComposedTerm final : public Smooth {
   bool has_cache() const override { return true; }
 
   std::unique_ptr<Oracle> oracle(Gradient kind, const Partition& /*blocks*/) const override {
-    return std::make_unique<ComposedOracle<SampleLoss>>(term_, kind == Gradient::cached);
+    if (traits_.scores > 1) return oracle_of(expansion());
+    return scalar_oracle(kind == Gradient::cached);
   }
   std::unique_ptr<SlicedOracle> sliced_oracle() const override {
     return term_.compact ? make_compact_oracle(*term_.compact, term_.linear) : nullptr;
   }
   int slices() const override { return term_.compact ? term_.compact->slices() : 0; }
-  std::unique_ptr<BatchOracle> batch_oracle() const override {
-    return std::make_unique<ComposedOracle<SampleLoss>>(term_, true);
-  }
+  std::unique_ptr<BatchOracle> batch_oracle() const override { return scalar_oracle(true); }
 
+  std::unique_ptr<Expansion> expansion() const override { return expand_loss(term_, *loss_); }
+  bool has_bounded_curvature() const override { return traits_.largest_curvature < infinity; }
   HessianForm hessian_form() const override {
-    return SampleLoss::quadratic ? HessianForm::factored : HessianForm::none;
+    return traits_.quadratic ? HessianForm::factored : HessianForm::none;
   }
   std::unique_ptr<Hessian> hessian(Index variables) const override {
     return make_factored_hessian(term_.factor.get(), term_.scale, variables);
@@ -154,9 +161,10 @@ class ComposedTerm final : public Smooth {
   }
 
   Vector curvature_bounds(const BoundRequest& request) const override {
+    if (!has_bounded_curvature()) return Vector(request.blocks.variables(), infinity);
     Vector bounds = gram_bounds(*term_.factor, request);
     const double heaviest = term_.weights.empty() ? 1 : largest_magnitude(term_.weights);
-    for (double& bound : bounds) bound *= heaviest * term_.scale * SampleLoss::largest_curvature;
+    for (double& bound : bounds) bound *= heaviest * term_.scale * traits_.largest_curvature;
     return bounds;
   }
 
@@ -173,51 +181,43 @@ class ComposedTerm final : public Smooth {
   }
 
   VectorView class_signs() const override {
-    return SampleLoss::classifies ? VectorView(term_.targets) : VectorView();
+    return traits_.classifies ? VectorView(term_.targets) : VectorView();
   }
 
   void row_model(VectorView x, const RowModel& rows, Team& team) const override {
     // A quadratic loss is its own model, centred where its slope is zero.
-    if (!SampleLoss::quadratic) term_.factor->multiply(x, rows.center, team);
+    if (!traits_.quadratic) term_.factor->multiply(x, rows.center, team);
     for (Index k = 0; k < term_.factor->rows(); ++k) {
       const double target = term_.targets.empty() ? 0 : term_.targets[k];
-      if (SampleLoss::quadratic) rows.center[k] = target;
+      if (traits_.quadratic) rows.center[k] = target;
       const double scale = term_.scale * term_.weight(k);
-      rows.slope[k] = scale * SampleLoss::slope(rows.center[k], target);
-      rows.curvature[k] =
-          scale * std::max(SampleLoss::curvature(rows.center[k], target), least_loss_curvature);
+      const Tangent tangent =
+          loss_->at(rows.center[k] + (term_.offsets.empty() ? 0 : term_.offsets[k]), target);
+      rows.slope[k] = scale * tangent.slope;
+      rows.curvature[k] = scale * std::max(tangent.curvature, least_loss_curvature);
     }
   }
 
  private:
-  Composition term_;
-};
+  std::unique_ptr<BatchOracle> scalar_oracle(bool cached) const {
+    if (traits_.quadratic) return std::make_unique<ComposedOracle<true>>(term_, *loss_, cached);
+    return std::make_unique<ComposedOracle<false>>(term_, *loss_, cached);
+  }
 
-std::shared_ptr<const SmoothTerm> loss_term(Loss loss, MatrixView m, VectorView y, double scale) {
-  require(scale > 0 && scale < infinity, "the scale is {}, but must be positive", scale);
-  Team alone;
-  SharedColumns factor = Columns::of(m, "M", alone);
-  check_vector(y, m.rows, "y");
-  return make_composed({std::move(factor), loss, to_vector(y), scale, Vector(m.columns), nullptr});
-}
+  Composition term_;
+  std::shared_ptr<const LossTerm> loss_;
+  LossTerm::Traits traits_;
+};
 
 }  // namespace
 
 std::shared_ptr<const Smooth> make_composed(Composition composition) {
-  return with_loss(composition.loss, [&](auto loss) -> std::shared_ptr<const Smooth> {
-    return std::make_shared<ComposedTerm<decltype(loss)>>(std::move(composition));
-  });
+  return std::make_shared<ComposedTerm>(std::move(composition));
 }
 
-std::shared_ptr<const SmoothTerm> least_squares(MatrixView m, VectorView y, double scale) {
-  return loss_term(Loss::squared, m, y, scale);
-}
-
-std::shared_ptr<const SmoothTerm> logistic(MatrixView m, VectorView y, double scale) {
-  for (std::size_t k = 0; k < y.size(); ++k) {
-    require(std::abs(y[k]) == 1, "logistic: y[{}] is {}, but must be 1 or -1", k, y[k]);
-  }
-  return loss_term(Loss::logistic, m, y, scale);
+const Composition* composition_of(const Smooth& term) {
+  const auto* const composed = dynamic_cast<const ComposedTerm*>(&term);
+  return composed != nullptr ? &composed->composition() : nullptr;
 }
 
 }  // namespace arpdc

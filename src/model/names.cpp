@@ -22,7 +22,11 @@ constexpr auto names_of(Preset) { return std::array{"auto", "paper"}; }
 constexpr auto names_of(Gradient) { return std::array{"auto", "direct", "cached"}; }
 constexpr auto names_of(Weights) { return std::array{"auto", "scalar", "diagonal"}; }
 constexpr auto names_of(StepRule) { return std::array{"serial", "delay-aware"}; }
-constexpr auto names_of(Loss) { return std::array{"squared", "logistic"}; }
+constexpr auto names_of(Way) { return std::array{"auto", "sets", "sweeps", "newton"}; }
+constexpr auto names_of(Loss) {
+  return std::array{"squared", "logistic", "multinomial", "poisson",
+                    "gamma",   "tweedie",  "huber",       "quantile"};
+}
 constexpr auto names_of(KernelType) { return std::array{"linear", "rbf", "poly", "precomputed"}; }
 constexpr auto names_of(MachineType) {
   return std::array{"c-svc", "nu-svc", "one-class", "epsilon-svr", "nu-svr"};
@@ -61,6 +65,7 @@ ARPDC_NAMED(Preset)
 ARPDC_NAMED(Gradient)
 ARPDC_NAMED(Weights)
 ARPDC_NAMED(StepRule)
+ARPDC_NAMED(Way)
 ARPDC_NAMED(Loss)
 ARPDC_NAMED(KernelType)
 ARPDC_NAMED(MachineType)

@@ -1,59 +1,43 @@
 // The built-in proximal terms of arpdc/terms.hpp.
 
+#include "model/block_terms.hpp"
 #include "model/checks.hpp"
 #include "model/regularizer.hpp"
 
 namespace arpdc {
-namespace {
 
-class GroupNorm final : public ProximalTerm {
- public:
-  explicit GroupNorm(double weight) : weight_(weight) {}
+double GroupNorm::value(VectorView x) const { return weight * norm(x); }
 
-  double value(VectorView x) const override { return weight_ * norm(x); }
+void GroupNorm::prox(std::span<double> x, double step) const {
+  const double length = norm(x);
+  const double factor = length > step * weight ? 1 - step * weight / length : 0;
+  for (double& value : x) value *= factor;
+}
 
-  void prox(std::span<double> x, double step) const override {
-    const double length = norm(x);
-    const double factor = length > step * weight_ ? 1 - step * weight_ / length : 0;
-    for (double& value : x) value *= factor;
-  }
-
- private:
-  double weight_;
-};
-
-class Simplex final : public ProximalTerm {
- public:
-  explicit Simplex(double total) : total_(total) {}
-
-  double value(VectorView /*x*/) const override { return 0; }
-
-  /// Michelot's method, which needs no scratch memory: the shift rises until no entry drops out.
-  void prox(std::span<double> x, double /*step*/) const override {
-    require(!x.empty(), "simplex: x is empty");
-    // With the largest entry at zero, the total is not lost in rounding however large x is.
-    const double top = *std::max_element(x.begin(), x.end());
-    for (double& value : x) value -= top;
-    double shift = -infinity;
-    while (true) {
-      double kept_sum = 0;
-      double kept = 0;
-      for (const double value : x) {
-        if (value > shift) {
-          kept_sum += value;
-          ++kept;
-        }
+/// Michelot's method, which needs no scratch memory: the shift rises until no entry drops out.
+void Simplex::prox(std::span<double> x, double /*step*/) const {
+  require(!x.empty(), "simplex: x is empty");
+  // With the largest entry at zero, the total is not lost in rounding however large x is.
+  const double top = *std::max_element(x.begin(), x.end());
+  for (double& value : x) value -= top;
+  double shift = -infinity;
+  while (true) {
+    double kept_sum = 0;
+    double kept = 0;
+    for (const double value : x) {
+      if (value > shift) {
+        kept_sum += value;
+        ++kept;
       }
-      const double next = (kept_sum - total_) / kept;
-      if (!(next > shift)) break;
-      shift = next;
     }
-    for (double& value : x) value = std::max(value - shift, 0.0);
+    const double next = (kept_sum - total) / kept;
+    if (!(next > shift)) break;
+    shift = next;
   }
+  for (double& value : x) value = std::max(value - shift, 0.0);
+}
 
- private:
-  double total_;
-};
+namespace {
 
 void check_weight(double weight, std::string_view name) { check_weights({&weight, 1}, 1, name); }
 

@@ -3,6 +3,7 @@
 #include "model/checks.hpp"
 #include "model/convexity.hpp"
 #include "model/dense_oracle.hpp"
+#include "model/expansions/quadratic.hpp"
 
 namespace arpdc {
 namespace {
@@ -40,6 +41,9 @@ class LinearTerm final : public Smooth {
     return Vector(request.blocks.variables());
   }
   std::optional<QuadraticModel> quadratic_model() const override { return QuadraticModel{linear_}; }
+  std::unique_ptr<Expansion> expansion() const override {
+    return expand_quadratic(nullptr, linear_);
+  }
   HessianForm hessian_form() const override { return HessianForm::zero; }
   std::unique_ptr<Hessian> hessian(Index variables) const override {
     return make_factored_hessian(nullptr, 0, variables);
@@ -113,6 +117,9 @@ class QuadraticTerm final : public Smooth {
   }
   std::unique_ptr<BatchOracle> batch_oracle() const override {
     return make_dense_oracle(*quadratic_, 0, linear_);
+  }
+  std::unique_ptr<Expansion> expansion() const override {
+    return expand_quadratic(quadratic_, linear_);
   }
   HessianForm hessian_form() const override {
     const bool full = quadratic_->entries() == quadratic_->count() * quadratic_->count();

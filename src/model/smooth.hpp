@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "arpdc/names.hpp"
+#include "model/expansion.hpp"
 #include "model/hessian.hpp"
 #include "model/oracle.hpp"
 #include "model/spectral.hpp"
@@ -59,6 +60,11 @@ class Smooth : public SmoothTerm {
   virtual std::unique_ptr<SlicedOracle> sliced_oracle() const { return nullptr; }
   virtual Batches batches() const { return Batches::none; }
   virtual std::unique_ptr<BatchOracle> batch_oracle() const { return nullptr; }
+
+  /// Null for an f of which only gradients are known. The term must outlive it.
+  virtual std::unique_ptr<Expansion> expansion() const { return nullptr; }
+  /// Whether the block step can be taken, which needs a bound on the curvature.
+  virtual bool has_bounded_curvature() const { return true; }
 
   virtual HessianForm hessian_form() const { return HessianForm::none; }
   /// Not for the form `none`. The term must outlive it.

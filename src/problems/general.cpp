@@ -1,6 +1,6 @@
 #include "arpdc/problem.hpp"
 #include "model/checks.hpp"
-#include "solver/solve.hpp"
+#include "solver/solver.hpp"
 
 namespace arpdc {
 
@@ -23,14 +23,16 @@ Result solve(const Problem& problem, const Options& options) {
   const double work =
       smooth->work().value_or(infinity) + static_cast<double>(stored_entries(constraints));
   Session::run(options, work, [&](Session& session) {
-    const Model model{smooth,
-                      Regularizer::assemble(variables, problem.proximal),
-                      Columns::of(constraints, "A", session.team),
-                      to_vector(problem.rhs),
-                      0,
-                      problem.block_sizes};
-    const Hints hints{.shrinking = work > 100.0 * static_cast<double>(variables)};
-    result = solve_model(model, hints, session, {options.initial_x, options.initial_multipliers});
+    Regularizer terms = Regularizer::assemble(variables, problem.proximal);
+    const Rows rows = make_rows(Columns::of(constraints, "A", session.team),
+                                ranges_of(problem.rhs, problem.rhs, constraints.rows));
+    const Composite model{.smooth = smooth,
+                          .pieces = std::move(terms.pieces),
+                          .opaque = std::move(terms.groups),
+                          .rows = {rows},
+                          .block_sizes = problem.block_sizes};
+    Solver solver({.shrinking = work > 100.0 * static_cast<double>(variables)});
+    result = solver.solve(model, {options.initial_x, options.initial_multipliers}, session);
     session.close_stage(result);
   });
   return result;

@@ -8,9 +8,8 @@
 #include "model/checks.hpp"
 #include "model/divided/slab.hpp"
 #include "model/quadratic.hpp"
-#include "problems/ranged_rows.hpp"
 #include "problems/shares.hpp"
-#include "solver/solve.hpp"
+#include "solver/solver.hpp"
 
 namespace arpdc {
 namespace {
@@ -81,11 +80,10 @@ class QuadraticSolver::Program {
         row_count_(problem.constraints.rows),
         maximize_(problem.maximize),
         curvature_entries_(ranks.total(stored_entries(problem.quadratic))),
-        rows_(Columns::of(row_count_ > 0
-                              ? problem.constraints
-                              : MatrixView::dense(0, variables_, Order::by_columns, nullptr),
-                          "A", team),
-              problem.row_lower, problem.row_upper, team) {
+        constraints_(Columns::of(row_count_ > 0
+                                     ? problem.constraints
+                                     : MatrixView::dense(0, variables_, Order::by_columns, nullptr),
+                                 "A", team)) {
     update({problem.linear, problem.constant, problem.row_lower, problem.row_upper, problem.lower,
             problem.upper});
     if (curvature_entries_ == 0) return;
@@ -102,8 +100,10 @@ class QuadraticSolver::Program {
       curvature_ = make_quadratic(quadratic, Vector(variables_), name, team);
       return;
     }
-    curvature_ = divide_term(make_slab(quadratic, rows_.variables(), name, ranks, team),
-                             Vector(rows_.variables()), ranks, team);
+    // The ranks must know of the slacks from the start.
+    const Index whole = variables_ + StandardForm::slacks({{rows()}});
+    curvature_ =
+        divide_term(make_slab(quadratic, whole, name, ranks, team), Vector(whole), ranks, team);
   }
 
   void update(const QuadraticUpdate& changes) {
@@ -139,6 +139,10 @@ class QuadraticSolver::Program {
   const double work;
 
  private:
+  Rows rows() const {
+    return make_rows(constraints_, ranges_of(row_lower_, row_upper_, row_count_));
+  }
+
   Result solve_from(Start start, Session& session) {
     std::vector<Piece> pieces(variables_);
     for (Index j = 0; j < variables_; ++j) {
@@ -148,25 +152,21 @@ class QuadraticSolver::Program {
     if (!crossed) crossed = crossed_bounds(row_lower_, row_upper_, "row");
     if (crossed) return refuted(*crossed, pieces, row_count_);
 
-    rows_.set_bounds(row_lower_, row_upper_, session.team);
     Vector linear = linear_;
-    linear.resize(rows_.variables());
     Vector multipliers = to_vector(start.multipliers);
     if (maximize_) {
       negate(linear);
       negate(multipliers);
     }
-    Model model =
-        rows_.model(curvature_ ? curvature_->with_linear(linear) : make_linear(std::move(linear)),
-                    std::move(pieces));
-    model.constant = maximize_ ? -constant_ : constant_;
-    model.negated = maximize_;
-
-    const Hints hints{.paper_penalty = std::sqrt(2.0),
-                      .shrinking = curvature_entries_ > 100 * variables_};
-    const Vector x = rows_.with_slacks(start.x, session.team);
-    Result result = solve_model(model, hints, session, {x, multipliers});
-    keep_first_variables(result, variables_);
+    const Composite model{
+        .smooth = curvature_ ? curvature_->with_linear(linear) : make_linear(std::move(linear)),
+        .pieces = std::move(pieces),
+        .rows = {rows()},
+        .constant = maximize_ ? -constant_ : constant_,
+        .negated = maximize_};
+    Solver solver(
+        {.paper_penalty = std::sqrt(2.0), .shrinking = curvature_entries_ > 100 * variables_});
+    Result result = solver.solve(model, {start.x, multipliers}, session);
     if (maximize_) negate(result.multipliers);
     return result;
   }
@@ -175,7 +175,7 @@ class QuadraticSolver::Program {
   Index row_count_;
   bool maximize_;
   Index curvature_entries_;
-  RangedRows rows_;
+  SharedColumns constraints_;
   Matrix negated_;
   std::shared_ptr<const Smooth> curvature_;  // null for a linear program
 

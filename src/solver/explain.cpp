@@ -7,10 +7,16 @@
 namespace arpdc {
 
 std::string explain(const Run& run) {
-  const Result& result = run.result;
+  return explain(run.result, {.paper = run.session.options.preset == Preset::paper,
+                              .true_gap = run.judge.certificate().objective_unit == 0,
+                              .confirmed = run.judge.confirmed(),
+                              .separates = !run.model.smooth->class_signs().empty()});
+}
+
+std::string explain(const Result& result, const Ending& ending) {
   const double error = std::max({result.primal_residual, result.dual_residual, result.gap});
-  const bool paper = run.session.options.preset == Preset::paper;
-  const bool true_gap = run.judge.certificate().objective_unit == 0;
+  const bool paper = ending.paper;
+  const bool true_gap = ending.true_gap;
   const auto shortfall = [&](std::string_view cause, std::string_view remedy) {
     std::string reached = fmt::format("{} at an accuracy of {:.1e}", cause, error);
     if (result.tolerance == 0) return reached;
@@ -27,7 +33,7 @@ std::string explain(const Run& run) {
   };
   switch (result.status) {
     case Status::optimal:
-      if (!run.judge.confirmed()) {
+      if (!ending.confirmed) {
         return fmt::format(
             "optimal to {:.1e} in the residuals only, checked on the original data; the objective "
             "may be further off if the problem is ill-conditioned",
@@ -48,9 +54,14 @@ std::string explain(const Run& run) {
     case Status::infeasible:
       return "infeasible: a weighted sum of the constraints cannot hold within the bounds";
     case Status::unbounded:
-      if (!run.model.smooth->class_signs().empty()) {
+      if (ending.separates) {
         return "unbounded: the classes are separable, wholly or in part, by columns that have no "
                "penalty, so no finite optimum exists; give those columns a positive penalty";
+      }
+      if (ending.escapes) {
+        return "unbounded: the loss falls for ever as some coefficients that have no penalty grow, "
+               "so "
+               "no finite optimum exists; give those columns a positive penalty";
       }
       return "unbounded: the objective improves without end along a feasible direction";
     case Status::diverged:

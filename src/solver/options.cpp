@@ -77,6 +77,9 @@ void validate(const Options& options) {
   for (const OptionSpec& spec : option_table()) {
     visit_option(spec, options, [&](const auto& value) { check_option(spec, value); });
   }
+  check_needs("plan", options.plan != Way::automatic, options.preset == Preset::automatic,
+              "<preset=auto>");
+  check_needs("plan", options.plan == Way::newton, options.finish, "the finish");
   validate_study(options);
 }
 

@@ -3,6 +3,7 @@
 #include "model/checks.hpp"
 #include "model/gram.hpp"
 #include "model/merged_oracle.hpp"
+#include "solver/option_table.hpp"
 #include "solver/working_sets/subproblem.hpp"
 
 namespace arpdc {
@@ -198,10 +199,30 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
       (only_sums && working_sets && model.smooth->hessian_form() == HessianForm::factored)) {
     choose_for_linear_machine(model, session.team);
   }
+  obey(options.plan, model, fast);
   choose_scheduling(model, session);
   // The paper keeps rho = beta / m even when an iteration updates several blocks.
   if (method == Method::sync && !paper) blocks_per_iteration = width;
   choose_delays(options);
+}
+
+void Plan::obey(Way way, const Model& model, bool fast) {
+  if (way == Way::automatic) return;
+  const bool has_sets = fast && model.smooth->hessian_form() != HessianForm::none &&
+                        model.regularizer.groups.empty() && model.block_sizes.empty() &&
+                        !model.owners->many();
+  require_option(way != Way::sets || has_sets, "plan",
+                 "<plan=sets> needs a built-in f that is dense or a loss, built-in terms on single "
+                 "variables, and the default method and blocks");
+  require_option(way != Way::newton || finish, "plan",
+                 "<plan=newton> needs a built-in f that is not a kernel, built-in terms on single "
+                 "variables, and a positive <tolerance>");
+  working_sets = way == Way::sets;
+  finish_credit = way == Way::newton ? 1e18 : 0;
+  finish_start = 0;
+  iterative_finish =
+      way == Way::newton && only_sums &&
+      static_cast<double>(model.smooth->quadratic_model()->factor->rows()) > most_newton_features;
 }
 
 void Plan::count_work(const Model& model, const Options& options) {

@@ -109,6 +109,7 @@ struct Plan {
  private:
   void count_work(const Model& model, const Options& options);
   void choose_for_linear_machine(const Model& model, Team& team);
+  void obey(Way way, const Model& model, bool fast);
   void choose_scheduling(const Model& model, const Session& session);
   void choose_delays(const Options& options);
 

@@ -18,10 +18,10 @@ constexpr double log_seconds = 1;
 
 }  // namespace
 
-Recorder::Recorder(Session& session, const Model& model)
+Recorder::Recorder(Session& session, bool negated, Ranks& owners)
     : session_(session),
-      owners_(*model.owners),
-      sign_(model.negated ? -1 : 1),
+      owners_(owners),
+      sign_(negated ? -1 : 1),
       told_at_(session.deadline.seconds()),
       saved_at_(told_at_) {
   progress_.stage = session.stage();
@@ -39,14 +39,17 @@ Recorder::Recorder(Session& session, const Model& model)
     if (rows > 0) earlier_seconds_ = history_.seconds.back();
     if (!session.options.study.ergodic) history_.ergodic_objective = history_.ergodic_residual = {};
   }
+}
+
+void Recorder::reserve_rows() {
   const auto rows =
-      static_cast<std::size_t>(std::min(session.options.max_epochs, reserved_rows) + 2);
+      static_cast<std::size_t>(std::min(session_.options.max_epochs, reserved_rows) + 2);
   history_.epoch.reserve(rows);
   for (Vector* column :
        {&history_.seconds, &history_.objective, &history_.residual, &history_.error}) {
     column->reserve(rows);
   }
-  if (session.options.study.ergodic) {
+  if (session_.options.study.ergodic) {
     history_.ergodic_objective.reserve(rows);
     history_.ergodic_residual.reserve(rows);
   }

@@ -12,7 +12,13 @@ namespace arpdc {
 class Recorder {
  public:
   /// Continues the history of this stage's checkpoint, if there is one.
-  Recorder(Session& session, const Model& model);
+  /// `negated` and `owners` are as in Model.
+  Recorder(Session& session, bool negated, Ranks& owners);
+  Recorder(Session& session, const Model& model)
+      : Recorder(session, model.negated, *model.owners) {}
+
+  /// For a loop whose epochs must not allocate.
+  void reserve_rows();
 
   /// The state to resume from, or null.
   const State* resumed() const { return resumed_ != nullptr ? &resumed_->state : nullptr; }

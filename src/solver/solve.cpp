@@ -56,13 +56,6 @@ void settle_feasibility(const Model& model, Certifier& certifier, Session& sessi
   report_measures(certifier.check(point, session.team), result);
 }
 
-/// The workers' time in the team's tasks.
-Vector task_seconds(const Team& team) {
-  Vector seconds(team.size());
-  for (int thread = 1; thread < team.size(); ++thread) seconds[thread] = team.busy_seconds(thread);
-  return seconds;
-}
-
 Status run_loop(const Run& run, Engine& engine) {
   const Status status =
       run.plan.loop == Loop::paper ? run_paper_loop(run, engine) : run_tuned_loop(run, engine);
@@ -81,6 +74,20 @@ std::optional<Status> run_confirmed_sets(const Run& run, VectorView largest_in_r
 }
 
 }  // namespace
+
+Vector task_seconds(const Team& team) {
+  Vector seconds(team.size());
+  for (int thread = 1; thread < team.size(); ++thread) seconds[thread] = team.busy_seconds(thread);
+  return seconds;
+}
+
+void add_worker_seconds(const Team& team, VectorView before, Result& result) {
+  const Vector busy = task_seconds(team);
+  result.threads = std::max(result.threads, team.size());
+  result.thread_gradients.resize(result.threads);
+  result.busy_seconds.resize(result.threads);
+  for (std::size_t k = 1; k < busy.size(); ++k) result.busy_seconds[k] += busy[k] - before[k];
+}
 
 Result solve_model(const Model& model, const Hints& hints, Session& session, Start start,
                    Certifier* certifier) {
@@ -105,6 +112,7 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
   result.blocks = plan.blocks.count();
   result.tolerance = plan.tolerance;
   Recorder recorder(session, model);
+  if (!plan.working_sets) recorder.reserve_rows();
   std::optional<Engine> engine;
   if (plan.loop != Loop::adm && !plan.working_sets) {
     engine.emplace(model, plan, session, largest_in_row, first, recorder.resumed());
@@ -128,14 +136,8 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
     engine.emplace(model, plan, session, largest_in_row, judge.answer(), nullptr, result.epochs);
     result.status = run_loop(run, *engine);
   }
-  if (plan.loop == Loop::tuned && plan.scheduling != Scheduling::sync) {
-    const Vector busy = task_seconds(session.team);
-    result.threads = std::max(result.threads, session.team.size());
-    result.thread_gradients.resize(result.threads);
-    result.busy_seconds.resize(result.threads);
-    for (std::size_t k = 1; k < busy.size(); ++k)
-      result.busy_seconds[k] += busy[k] - busy_before[k];
-  }
+  if (plan.loop == Loop::tuned && plan.scheduling != Scheduling::sync)
+    add_worker_seconds(session.team, busy_before, result);
   judge.report(result);
   if (result.status == Status::unbounded) settle_feasibility(model, *certifier, session, result);
   if (model.negated) result.objective = 0 - result.objective;

@@ -16,4 +16,9 @@ struct Start {
 Result solve_model(const Model& model, const Hints& hints, Session& session, Start start,
                    Certifier* certifier = nullptr);
 
+/// The workers' time in the team's tasks so far.
+Vector task_seconds(const Team& team);
+/// Adds to a result what that has grown by.
+void add_worker_seconds(const Team& team, VectorView before, Result& result);
+
 }  // namespace arpdc

@@ -9,7 +9,7 @@
 #include "arpdc/error.hpp"
 #include "io/coding/lines.hpp"
 #include "io/file/text.hpp"
-#include "model/losses.hpp"
+#include "terms/loss.hpp"
 
 namespace arpdc::io {
 namespace {

@@ -13,7 +13,7 @@
 #include "io/table/feature_choice.hpp"
 #include "io/table/features.hpp"
 #include "io/table/selection.hpp"
-#include "model/losses.hpp"
+#include "terms/loss.hpp"
 
 namespace arpdc::io {
 namespace {

@@ -22,6 +22,7 @@ TermParts::TermParts(TermPart part, Ranks& ranks, Team& team)
     ranks.sum_on_master(curvatures);
     class_signs = ranks.gather(to_vector(own.term->class_signs()));
   }
+  if (own.kind == TermPart::Kind::rows) expansion.emplace(*own.term, calls, team);
   add_evaluations();
   add_hessian_calls();
   add_oracle_calls();

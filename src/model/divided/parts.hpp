@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "model/divided/expansion.hpp"
 #include "model/divided/matrix.hpp"
 #include "model/divided/term.hpp"
 
@@ -19,6 +20,8 @@ class TermParts {
   std::optional<DividedMatrix> matrix;
   Vector curvatures;
   Vector class_signs;
+  /// For a loss on some rows.
+  std::optional<ExpansionCalls> expansion;
 
   /// At x = `values`: f, and then its gradient if `first` is not empty.
   Calls::Function evaluate;

@@ -151,6 +151,11 @@ class DividedTerm final : public Smooth {
     return std::make_unique<DividedOracle>(*parts_, linear_);
   }
 
+  std::unique_ptr<Expansion> expansion() const override {
+    return parts_->expansion ? parts_->expansion->begin() : nullptr;
+  }
+  bool has_bounded_curvature() const override { return own_.has_bounded_curvature(); }
+
   HessianForm hessian_form() const override { return own_.hessian_form(); }
   std::unique_ptr<Hessian> hessian(Index variables) const override {
     return std::make_unique<DividedHessian>(*parts_, variables);

@@ -7,7 +7,7 @@
 
 #include "arpdc/portfolio.hpp"
 #include "problems/portfolio/moments.hpp"
-#include "problems/ranged_rows.hpp"
+#include "reduce/ranged_rows.hpp"
 #include "solver/solve.hpp"
 
 namespace arpdc {

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "model/checks.hpp"
-#include "model/losses.hpp"
 #include "problems/centring.hpp"
 #include "problems/regression/features.hpp"
 
@@ -42,11 +41,49 @@ Matrix centred_design(MatrixView features, const WeightedSamples& samples, bool 
   return std::move(centred.matrix);
 }
 
-void append_sparse_ones(Matrix& matrix) {
-  for (Index i = 0; i < matrix.rows; ++i) matrix.indices.push_back(static_cast<std::int32_t>(i));
-  matrix.values.resize(matrix.indices.size(), 1.0);
-  matrix.offsets.push_back(std::ssize(matrix.values));
-  ++matrix.columns;
+/// A copy in which the columns whose mean is larger than their spread are centred, followed by
+/// ones.
+Matrix sparse_design(const Columns& features, const ColumnMoments& moments, Vector& means) {
+  const Index rows = features.rows();
+  Matrix design{rows, features.count() + 1, Order::by_columns, {}, {0}, {}};
+  design.values.reserve(features.entries() + rows);
+  design.indices.reserve(features.entries() + rows);
+  for (Index j = 0; j < design.columns; ++j) {
+    const bool ones = j == features.count();
+    const Column column = ones ? Column{} : features[j];
+    if (!ones && !moments.means.empty() && std::abs(moments.means[j]) > moments.spreads[j])
+      means[j] = moments.means[j];
+    if (ones || means[j] != 0) {
+      for (Index i = 0; i < rows; ++i) design.indices.push_back(static_cast<std::int32_t>(i));
+      design.values.resize(design.indices.size(), ones ? 1 : -means[j]);
+      column.add(1, design.values.data() + design.offsets.back());
+    } else {
+      for (Index e = 0; e < column.size; ++e)
+        design.indices.push_back(static_cast<std::int32_t>(column.row(e)));
+      design.values.insert(design.values.end(), column.values, column.values + column.size);
+    }
+    design.offsets.push_back(std::ssize(design.values));
+  }
+  return design;
+}
+
+void divide_columns(Matrix& matrix, VectorView units) {
+  const auto start = [&](Index j) {
+    return matrix.is_sparse() ? matrix.offsets[j] : j * matrix.rows;
+  };
+  for (Index j = 0; j < std::ssize(units); ++j) {
+    for (Index k = start(j); k < start(j + 1) && units[j] != 1; ++k) matrix.values[k] /= units[j];
+  }
+}
+
+/// Of an even sample. Unlike the mean, it stays among the values however far one of them lies.
+double rough_median(VectorView values) {
+  Vector sample;
+  for (std::size_t k = 0; k < values.size(); k += 1 + values.size() / 4096)
+    sample.push_back(values[k]);
+  const auto middle = sample.begin() + std::ssize(sample) / 2;
+  std::ranges::nth_element(sample, middle);
+  return *middle;
 }
 
 void scale_design_rows(Matrix& matrix, VectorView factors) {
@@ -57,10 +94,6 @@ void scale_design_rows(Matrix& matrix, VectorView factors) {
 
 }  // namespace
 
-bool has_quadratic_loss(const Regression& problem) {
-  return with_loss(problem.loss, [](auto loss) { return loss.quadratic; });
-}
-
 WeightedSamples::WeightedSamples(const Regression& problem, Ranks& holders) : ranks(holders) {
   Vector response;
   for (Index i = 0; i < std::ssize(problem.response); ++i) {
@@ -69,12 +102,16 @@ WeightedSamples::WeightedSamples(const Regression& problem, Ranks& holders) : ra
     rows.push_back(i);
     weights.push_back(weight);
     response.push_back(problem.response[i]);
+    if (!problem.offsets.empty()) offsets.push_back(problem.offsets[i]);
   }
   const Vector all_weights = ranks.gather_all(weights);
   require(!all_weights.empty(), "every sample weight is zero");
   count = static_cast<double>(all_weights.size());
-  const Vector all =
-      with_loss(problem.loss, [&](auto loss) { return loss.targets(ranks.gather_all(response)); });
+  response = ranks.gather_all(response);
+  shape = {problem.power, problem.delta, problem.quantile};
+  if (problem.loss == Loss::multinomial) shape.classes = std::ssize(distinct_values(response));
+  loss = make_loss(problem.loss, shape);
+  const Vector all = loss->targets(response);
   targets = to_vector(VectorView(all).subspan(ranks.count_before(std::ssize(rows)), rows.size()));
   if (std::ranges::min(all_weights) == std::ranges::max(all_weights)) weights.clear();
   const double mean = sum(all_weights) / count;
@@ -85,49 +122,71 @@ double WeightedSamples::part_of_mean(VectorView values) const {
   return (weights.empty() ? sum(values) : dot(weights, values)) / count;
 }
 
-Design::Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks,
-               bool may_borrow)
-    : means(problem.features.columns) {
-  const WeightedSamples samples(problem, ranks);
-  count = samples.count;
-  const bool subset = std::ssize(samples.rows) < problem.features.rows;
-  if (!features && (subset || problem.log_counts || problem.standardize)) {
-    features = features_of(problem, team);
+Vector WeightedSamples::rough_intercepts() const {
+  const double mean_offset = mean_of(offsets.empty() ? Vector(rows.size()) : offsets);
+  Vector intercepts(loss->traits.scores);
+  Vector observed(rows.size());
+  for (Index k = 0; k < loss->traits.scores; ++k) {
+    for (std::size_t i = 0; i < rows.size(); ++i) observed[i] = loss->observed(targets[i], k);
+    const double score = loss->link(mean_of(observed));
+    intercepts[k] = (std::isfinite(score) ? score : 0) - mean_offset;
   }
-  if (subset) features = select_rows(*features, samples.rows, team);
-  const MatrixView view = features ? features->view() : problem.features;
-  spreads = problem.standardize ? column_spreads(view, samples.weights, ranks)
-                                : Vector(view.columns, 1.0);
-  const bool quadratic = has_quadratic_loss(problem);
-  const bool centred =
-      problem.intercept && ranks.total(3 * stored_entries(view) - view.rows * view.columns) >= 0;
-  borrowed = may_borrow && !features && quadratic && samples.weights.empty() && !ranks.many() &&
-             !view.is_sparse() && view.order == Order::by_rows;
-  if (!features && !centred && !borrowed) features = features_of(problem, team);
-  ones = problem.intercept && !(centred && quadratic);
+  return intercepts;
+}
 
-  targets = samples.targets;
-  if (problem.intercept && quadratic) {
-    offset = samples.mean_of(targets);
+Design::Design(const Regression& problem, SharedColumns features, Team& team, Ranks& ranks,
+               bool tuned)
+    : units(problem.features.columns, 1), means(problem.features.columns) {
+  const WeightedSamples samples(problem, ranks);
+  const LossTerm::Traits& traits = samples.loss->traits;
+  scores = traits.scores;
+  const bool subset = std::ssize(samples.rows) < problem.features.rows;
+  if (!features && (subset || problem.log_counts)) features = features_of(problem, team);
+  if (subset) features = select_rows(*features, samples.rows, team);
+  const MatrixView given = features ? features->view() : problem.features;
+  const bool centred =
+      problem.intercept && ranks.total(3 * stored_entries(given) - given.rows * given.columns) >= 0;
+  if (!features && !centred) features = features_of(problem, team);
+  if (!features && problem.standardize) check_entries(given, "the features");
+  const MatrixView view = features ? features->view() : given;
+  const ColumnMoments moments = problem.standardize || (problem.intercept && !centred && tuned)
+                                    ? column_moments(view, samples.weights, ranks)
+                                    : ColumnMoments{};
+  spreads = problem.standardize ? moments.spreads : Vector(view.columns, 1.0);
+  std::ranges::replace(spreads, 0.0, 1.0);
+  for (Index j = 0; j < std::ssize(problem.groups); ++j) {
+    if (problem.groups[j] > 0) std::swap(units[j], spreads[j]);
+  }
+  ones = problem.intercept && !(centred && traits.quadratic);
+
+  loss = {.loss = problem.loss,
+          .targets = samples.targets,
+          .scale = 1 / samples.count,
+          .shape = samples.shape};
+  Vector& targets = loss.targets;
+  if (traits.of_residual) {
+    for (std::size_t k = 0; k < samples.offsets.size(); ++k) targets[k] -= samples.offsets[k];
+    if (problem.intercept)
+      offset = traits.quadratic ? samples.mean_of(targets) : rough_median(targets);
     for (double& target : targets) target -= offset;
+  } else {
+    loss.offsets = samples.offsets;
   }
+  first_intercepts = traits.of_residual ? Vector(1) : samples.rough_intercepts();
   Vector roots;
-  (quadratic ? roots : weights) = samples.weights;
+  (traits.quadratic ? roots : loss.weights) = samples.weights;
   for (std::size_t k = 0; k < roots.size(); ++k) targets[k] *= roots[k] = std::sqrt(roots[k]);
-  if (borrowed) {
-    matrix = Columns::of_transposed(view, "the features", team);
-    if (problem.intercept) matrix->multiply(Vector(view.rows, 1 / count), means, team);
-    return;
-  }
-  if (!problem.intercept && roots.empty()) {
-    matrix = std::move(features);
+  if (!problem.intercept && roots.empty() && std::ranges::count(units, 1.0) == view.columns) {
+    loss.factor = std::move(features);
     return;
   }
   Matrix own = centred ? centred_design(view, samples, ones, means, team)
-                       : copy_matrix(features->view(), Order::by_columns);
-  if (ones && !centred) append_sparse_ones(own);
+               : ones  ? sparse_design(*features, tuned ? moments : ColumnMoments{}, means)
+                       : copy_matrix(view, Order::by_columns);
+  features.reset();
   if (!roots.empty()) scale_design_rows(own, roots);
-  matrix = Columns::owning(std::move(own), "the features", team);
+  divide_columns(own, units);
+  loss.factor = Columns::owning(std::move(own), "the features", team);
 }
 
 }  // namespace arpdc

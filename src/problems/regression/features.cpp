@@ -62,36 +62,7 @@ SharedColumns features_of(const Regression& problem, Team& team) {
                          "the features", team);
 }
 
-SharedColumns select_rows(const Columns& matrix, std::span<const Index> rows, Team& team) {
-  Matrix copy{std::ssize(rows), matrix.count(), Order::by_columns, {}, {}, {}};
-  if (!matrix.is_sparse()) {
-    copy.values.resize(copy.rows * copy.columns);
-    team.for_ranges(copy.columns, static_cast<double>(matrix.entries()),
-                    [&](Index begin, Index end) {
-                      for (Index j = begin; j < end; ++j) {
-                        const double* from = matrix[j].values;
-                        double* into = copy.values.data() + j * copy.rows;
-                        for (const Index row : rows) *into++ = from[row];
-                      }
-                    });
-    return Columns::owning(std::move(copy), "the features", team);
-  }
-  std::vector<std::int32_t> places(matrix.rows(), -1);
-  for (Index k = 0; k < copy.rows; ++k) places[rows[k]] = static_cast<std::int32_t>(k);
-  copy.offsets.push_back(0);
-  for (Index j = 0; j < copy.columns; ++j) {
-    const Column column = matrix[j];
-    for (Index e = 0; e < column.size; ++e) {
-      if (places[column.row(e)] < 0) continue;
-      copy.indices.push_back(places[column.row(e)]);
-      copy.values.push_back(column.values[e]);
-    }
-    copy.offsets.push_back(std::ssize(copy.values));
-  }
-  return Columns::owning(std::move(copy), "the features", team);
-}
-
-Vector column_spreads(MatrixView matrix, VectorView weights, Ranks& ranks) {
+ColumnMoments column_moments(MatrixView matrix, VectorView weights, Ranks& ranks) {
   const Vector ones(weights.empty() ? matrix.rows : 0, 1.0);
   if (weights.empty()) weights = ones;
   // Summed in the order of the entries, so that a full column leaves exactly no weight to zeros.
@@ -106,16 +77,28 @@ Vector column_spreads(MatrixView matrix, VectorView weights, Ranks& ranks) {
   });
   ranks.sum(means);
   ranks.sum(stored);
+  // The second pass finds what rounding left of the mean, which would pass for a spread.
+  Vector rests(matrix.columns);
   Vector spreads(matrix.columns);
   for_each_entry(matrix, [&](Index i, Index j, double value) {
+    rests[j] += weights[i] / total * (value - means[j]);
     spreads[j] += weights[i] / total * square(value - means[j]);
   });
+  ranks.sum(rests);
   ranks.sum(spreads);
-  const double rounding = 4e-16 * static_cast<double>(ranks.total(matrix.rows) + 1);
   for (Index j = 0; j < matrix.columns; ++j) {
-    spreads[j] = std::sqrt(spreads[j] + std::max(1 - stored[j] / total, 0.0) * square(means[j]));
-    if (spreads[j] <= rounding * std::abs(means[j])) spreads[j] = 1;
+    const double of_zeros = std::max(1 - stored[j] / total, 0.0);
+    const double rest = rests[j] - of_zeros * means[j];
+    spreads[j] = std::sqrt(std::max(spreads[j] + of_zeros * square(means[j]) - square(rest), 0.0));
+    means[j] += rest;
+    if (spreads[j] <= 4e-16 * std::abs(means[j])) spreads[j] = 0;
   }
+  return {std::move(means), std::move(spreads)};
+}
+
+Vector column_spreads(MatrixView matrix, VectorView weights, Ranks& ranks) {
+  Vector spreads = column_moments(matrix, weights, ranks).spreads;
+  std::ranges::replace(spreads, 0.0, 1.0);
   return spreads;
 }
 

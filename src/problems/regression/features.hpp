@@ -6,8 +6,9 @@
 #include <string>
 
 #include "arpdc/regression_model.hpp"
-#include "model/columns.hpp"
+#include "model/column_block.hpp"
 #include "parallel/ranks.hpp"
+#include "terms/loss.hpp"
 
 namespace arpdc {
 
@@ -27,11 +28,17 @@ SharedColumns features_of(const Regression& problem, Team& team);
 /// may therefore be one rank's share.
 RegressionModel model_of_checked(const Regression& problem, const RegressionResult& fit);
 
-/// A copy of some rows, which are increasing.
-SharedColumns select_rows(const Columns& matrix, std::span<const Index> rows, Team& team);
+/// One sample's likeliest class, or its expected response.
+double predicted_label(const LossTerm& loss, VectorView classes, VectorView scores);
 
-/// The standard deviation of each column, or 1 for a constant one. `weights` may be empty.
-/// Each of the ranks gives its own rows.
+struct ColumnMoments {
+  Vector means;
+  Vector spreads;  ///< Standard deviations.
+};
+
+/// `weights` may be empty. Each of the ranks gives its own rows.
+ColumnMoments column_moments(MatrixView matrix, VectorView weights, Ranks& ranks);
+/// The same spreads, but 1 for a constant column.
 Vector column_spreads(MatrixView matrix, VectorView weights, Ranks& ranks);
 
 }  // namespace arpdc

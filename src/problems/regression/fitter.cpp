@@ -2,46 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "model/checks.hpp"
-#include "model/composed.hpp"
 #include "model/divided/term.hpp"
-#include "model/gram.hpp"
-#include "model/quadratic.hpp"
 #include "problems/shares.hpp"
 
 namespace arpdc {
 namespace {
 
-/// Stacks the zero-sum row, the equalities and the inequalities.
-RangedRows constraints_of(const Regression& problem, Index variables, Team& team) {
-  const Index columns = problem.features.columns;
-  std::vector<Entry> entries;
-  Vector upper;
-  if (problem.zero_sum) {
-    for (Index j = 0; j < columns; ++j) {
-      if (problem.covariates.empty() || problem.covariates[j] == 0) entries.push_back({0, j, 1});
-    }
-    upper.push_back(0);
-  }
-  const auto append = [&](MatrixView matrix, VectorView rhs, std::string_view name) {
-    check_shape(matrix, name);
-    check_entries(matrix, name);
-    require(matrix.rows == 0 || matrix.columns == columns,
-            "{} have {} columns, but there are {} features", name, matrix.columns, columns);
-    check_vector(rhs, matrix.rows, fmt::format("the right-hand side of {}", name));
-    for_each_entry(matrix, [&](Index i, Index j, double value) {
-      if (value != 0) entries.push_back({std::ssize(upper) + i, j, value});
-    });
-    upper.insert(upper.end(), rhs.begin(), rhs.end());
-  };
-  append(problem.equalities, problem.equality_rhs, "the equalities");
-  Vector lower = upper;
-  append(problem.inequalities, problem.inequality_rhs, "the inequalities");
-  lower.resize(upper.size(), -infinity);
-  return {Columns::owning(sparse_matrix(std::ssize(upper), variables, entries), "the constraints",
-                          team),
-          lower, upper, team};
+void check_coefficient_rows(MatrixView matrix, Index columns, std::string_view name) {
+  check_shape(matrix, name);
+  check_entries(matrix, name);
+  require(matrix.rows == 0 || matrix.columns == columns,
+          "{} have {} columns, but there are {} features", name, matrix.columns, columns);
+}
+
+void append_entries(MatrixView matrix, Index first_row, std::vector<Entry>& entries) {
+  for_each_entry(matrix, [&](Index i, Index j, double value) {
+    if (value != 0) entries.push_back({first_row + i, j, value});
+  });
+}
+
+bool is_covariate(const Regression& problem, Index j) {
+  return !problem.covariates.empty() && problem.covariates[j] != 0;
+}
+
+double penalty_weight(const Regression& problem, Index j) {
+  return problem.penalty_weights.empty() ? 1 : problem.penalty_weights[j];
 }
 
 }  // namespace
@@ -58,6 +46,13 @@ void check_regression(const Regression& problem, Ranks& ranks) {
   check_weights(problem.sample_weights, features.rows, "the sample weights");
   require(problem.l1_ratio >= 0 && problem.l1_ratio <= 1,
           "the l1 ratio is {}, but must be from 0 to 1", problem.l1_ratio);
+  if (!problem.offsets.empty()) check_vector(problem.offsets, features.rows, "the offsets");
+  require(
+      problem.offsets.empty() || problem.loss != Loss::multinomial,
+      "the multinomial loss takes no offsets, since one that all classes share changes nothing");
+  require(!(problem.simplex && problem.zero_sum), "the coefficients cannot sum both to 1 and to 0");
+  check_weights(problem.groups, features.columns, "the groups");
+  check_coefficient_rows(problem.fused, features.columns, "the fused rows");
 }
 
 void check_alphas(VectorView alphas) {
@@ -68,117 +63,174 @@ void check_alphas(VectorView alphas) {
   }
 }
 
-Fitter::Fitter(const Regression& problem, SharedColumns features, VectorView alphas,
-               Session& session)
-    : problem_(problem),
-      session_(session),
-      ranks_(holders(session.options)),
-      columns_(problem.features.columns),
-      design_(problem, std::move(features), session.team, ranks_,
-              problem.features.rows >= 4 * columns_),
-      rows_(constraints_of(problem, columns_ + Index{design_.ones}, session.team)),
-      start_(to_vector(session.options.initial_x)),
-      multipliers_(to_vector(session.options.initial_multipliers)) {
-  if (!start_.empty()) check_vector(start_, columns_, "initial_x");
-  if (!start_.empty() && design_.ones) start_.push_back(0);
-  if (design_.borrowed && !use_gram(alphas)) design_ = {problem, nullptr, session.team, ranks_};
-  if (!design_.borrowed && !(has_quadratic_loss(problem) && use_gram(alphas))) {
-    loss_ =
-        make_composed({design_.matrix, problem.loss, std::move(design_.targets), 1 / design_.count,
-                       Vector(rows_.variables()), nullptr, std::move(design_.weights)});
-    if (ranks_.many()) {
-      loss_ = divide_term({TermPart::Kind::rows, loss_}, Vector(rows_.variables()), ranks_,
-                          session.team);
-    }
+std::vector<NormGroup> column_groups(const Regression& problem) {
+  std::map<double, NormGroup> numbered;
+  for (Index j = 0; j < std::ssize(problem.groups); ++j) {
+    // A column with no penalty has no part in one.
+    if (problem.groups[j] == 0 || penalty_weight(problem, j) == 0) continue;
+    NormGroup& group = numbered[problem.groups[j]];
+    group.members.push_back(j);
+    group.weight = std::hypot(group.weight, penalty_weight(problem, j));
   }
-  design_.matrix.reset();
+  std::vector<NormGroup> groups;
+  groups.reserve(numbered.size());
+  for (auto& [number, group] : numbered) groups.push_back(std::move(group));
+  return groups;
 }
 
-RegressionResult Fitter::fit(double alpha) {
-  std::vector<Piece> pieces(columns_ + Index{design_.ones});
-  for (Index j = 0; j < columns_; ++j) pieces[j] = penalty_at(alpha, j);
-  const Vector x = rows_.with_slacks(start_, session_.team);
+Fitter::Fitter(const Regression& problem, SharedColumns features, Index fits, Session& session,
+               Ranks& ranks)
+    : problem_(problem),
+      session_(session),
+      columns_(problem.features.columns),
+      design_(problem, std::move(features), session.team, ranks,
+              session.options.preset != Preset::paper),
+      width_(columns_ + Index{design_.ones}),
+      groups_(column_groups(problem)),
+      model_{.pieces = std::vector<Piece>(width_ * design_.scores)},
+      solver_({.shrinking = true}, fits) {
+  for (const NormGroup& group : groups_) {
+    NormGroup& whole = model_.groups.emplace_back();
+    for (Index score = 0; score < design_.scores; ++score) {
+      for (const Index j : group.members) whole.members.push_back(variable(j, score));
+    }
+  }
+  add_constraints();
+  add_fused_rows();
+  set_start();
+  // The ranks must know from the start of any slacks that the block method may add.
+  const Index slacks = ranks.many() ? StandardForm::slacks(model_.rows) : 0;
+  design_.loss.linear.resize(model_.variables() + slacks);
+  model_.smooth = make_composed(std::move(design_.loss));
+  if (ranks.many()) {
+    model_.smooth = divide_term({TermPart::Kind::rows, model_.smooth},
+                                Vector(model_.variables() + slacks), ranks, session.team);
+  }
+}
 
-  Model model = rows_.model(loss_, std::move(pieces));
-  model.constant = constant_;
-  RegressionResult result{solve_model(model, {.shrinking = true}, session_, {x, multipliers_}),
-                          alpha};
-  Result& run = result.run;
-  start_.assign(run.x.begin(), run.x.begin() + columns_ + Index{design_.ones});
-  multipliers_ = run.multipliers;
-  keep_first_variables(run, columns_);
-  result.intercept =
-      design_.offset + (design_.ones ? start_.back() : 0) - dot(design_.means, run.x);
-  session_.close_stage(run);
-  return result;
+SharedColumns Fitter::on_variables(Index rows, std::span<const Entry> entries) const {
+  std::vector<Entry> all;
+  for (Index score = 0; score < design_.scores; ++score) {
+    for (const auto& [row, column, value] : entries)
+      all.push_back({score * rows + row, variable(column, score), value / design_.units[column]});
+  }
+  return Columns::owning(sparse_matrix(rows * design_.scores, model_.variables(), all),
+                         "the constraints", session_.team);
+}
+
+/// Stacks the sum, the equalities and the inequalities.
+void Fitter::add_constraints() {
+  std::vector<Entry> entries;
+  std::vector<RowTerm> terms;
+  const bool summed = problem_.zero_sum || problem_.simplex;
+  if (summed) terms.push_back(problem_.simplex ? RowTerm{1, 1} : RowTerm{0, 0});
+  for (Index j = 0; j < columns_; ++j) {
+    if (summed && !is_covariate(problem_, j)) entries.push_back({0, j, 1});
+    if (!problem_.nonnegative && (!problem_.simplex || is_covariate(problem_, j))) continue;
+    for (Index score = 0; score < design_.scores; ++score)
+      model_.pieces[variable(j, score)].lower = 0;
+  }
+  const auto append = [&](MatrixView matrix, VectorView rhs, bool equal, std::string_view name) {
+    check_coefficient_rows(matrix, columns_, name);
+    check_vector(rhs, matrix.rows, fmt::format("the right-hand side of {}", name));
+    append_entries(matrix, std::ssize(terms), entries);
+    for (const double bound : rhs) terms.push_back({equal ? bound : -infinity, bound});
+  };
+  append(problem_.equalities, problem_.equality_rhs, true, "the equalities");
+  append(problem_.inequalities, problem_.inequality_rhs, false, "the inequalities");
+  std::vector<RowTerm> all;
+  for (Index score = 0; score < design_.scores; ++score)
+    all.insert(all.end(), terms.begin(), terms.end());
+  model_.rows.push_back(make_rows(on_variables(std::ssize(terms), entries), std::move(all)));
+}
+
+void Fitter::add_fused_rows() {
+  if (problem_.fused.rows == 0) return;
+  std::vector<Entry> entries;
+  append_entries(problem_.fused, 0, entries);
+  model_.rows.push_back({on_variables(problem_.fused.rows, entries), nullptr});
+  weigh(1);
+}
+
+void Fitter::set_start() {
+  const Options& options = session_.options;
+  if (!options.initial_x.empty())
+    check_vector(options.initial_x, columns_ * design_.scores, "initial_x");
+  const bool guesses = design_.ones && options.preset != Preset::paper;
+  if (!options.initial_x.empty() || guesses) start_.resize(model_.variables());
+  for (Index k = 0; k < std::ssize(options.initial_x); ++k)
+    start_[variable(k % columns_, k / columns_)] =
+        options.initial_x[k] * design_.units[k % columns_];
+  for (Index score = 0; score < design_.scores && guesses; ++score)
+    start_[variable(columns_, score)] = design_.first_intercepts[score];
+  if (options.initial_multipliers.empty()) return;
+  check_vector(options.initial_multipliers, model_.rows[0].count(), "initial_multipliers");
+  multipliers_ = to_vector(options.initial_multipliers);
+  multipliers_.resize(model_.row_count());
 }
 
 /// Standardising a column is the same as measuring its coefficient's penalty in its spread. The
 /// variables, and so the constraints, then stay on the original scale.
-Piece Fitter::penalty_at(double alpha, Index j) const {
-  const double size = alpha * (problem_.penalty_weights.empty() ? 1 : problem_.penalty_weights[j]);
-  const double spread = design_.spreads[j];
-  return {.l1 = size * problem_.l1_ratio * spread,
-          .l2 = size * (1 - problem_.l1_ratio) * square(spread)};
+void Fitter::weigh(double alpha) {
+  const double ratio = problem_.l1_ratio;
+  for (Index score = 0; score < design_.scores; ++score) {
+    for (Index j = 0; j < columns_; ++j) {
+      const double size = alpha * penalty_weight(problem_, j);
+      Piece& piece = model_.pieces[variable(j, score)];
+      piece.l1 = problem_.groups.empty() || problem_.groups[j] == 0
+                     ? size * ratio * design_.spreads[j]
+                     : 0;
+      piece.l2 = size * (1 - ratio) * square(design_.spreads[j]);
+    }
+  }
+  for (std::size_t k = 0; k < groups_.size(); ++k)
+    model_.groups[k].weight = alpha * ratio * groups_[k].weight;
+  if (model_.rows.size() < 2) return;
+  Rows& fused = model_.rows[1];
+  fused = make_rows(fused.matrix,
+                    std::vector(fused.count(), RowTerm{0, 0, alpha * ratio, alpha * ratio}));
 }
 
-/// With far more samples than features, the squared loss is sooner known through their Gram
-/// matrix, which serves a whole path. That squares the condition number, so it is used only where
-/// the penalty keeps every coefficient small enough for the rounding not to matter.
-bool Fitter::use_gram(VectorView alphas) {
-  constexpr Index least_entries = 1'000'000;
-  // The Gram matrix costs a few passes for each hundred columns, and the first fit takes the most.
-  constexpr Index columns_for_each_alpha = 100;
-  constexpr Index columns_for_first_alpha = 400;
-  constexpr double least_alpha_share = 1e-5;
-  constexpr double largest_mean_share = 10;  // of a column's centred squares, which lose that much
-  const Columns& matrix = *design_.matrix;
-  const Vector& targets = design_.targets;
-  const Index count = columns_;
-  const Index entries = ranks_.total(matrix.entries());
-  // Each rank forms a whole Gram matrix, which must be small beside its share.
-  if (!allows_fast_paths(session_.options) || design_.ones || entries < least_entries ||
-      std::max(4, 2 * ranks_.size()) * count * count > entries ||
-      count > columns_for_first_alpha + columns_for_each_alpha * std::ssize(alphas)) {
-    return false;
+RegressionResult Fitter::fit(double alpha) {
+  weigh(alpha);
+  Result run = solver_.solve(model_, {start_, multipliers_}, session_);
+  // A point that has run away is no start for the next.
+  if (run.status != Status::unbounded) {
+    start_ = run.x;
+    multipliers_ = run.multipliers;
   }
-  Team& team = session_.team;
-  const Vector& means = design_.means;
-  Matrix gram;
-  Vector norms(count);
-  if (design_.borrowed) {
-    gram = gram_matrix(matrix, Order::by_rows, team);
-    for (Index j = 0; j < count; ++j) {
-      kernels().add(count, means.data(), -design_.count * means[j], &gram.values[j * count]);
-      norms[j] = gram.values[j * count + j];
-      if (design_.count * square(means[j]) > largest_mean_share * norms[j]) return false;
-    }
-  } else {
-    norms = to_vector(matrix.squared_norms());
-    ranks_.sum(norms);
+  RegressionResult result = in_own_terms(std::move(run), alpha);
+  session_.close_stage(result.run);
+  return result;
+}
+
+Vector Fitter::coefficients(VectorView variables) const {
+  Vector own(variables.empty() ? 0 : columns_ * design_.scores);
+  for (Index score = 0; score < design_.scores && !own.empty(); ++score) {
+    for (Index j = 0; j < columns_; ++j)
+      own[score * columns_ + j] = variables[variable(j, score)] / design_.units[j];
   }
-  const double scale = 1 / design_.count;
-  const double squares = scale * ranks_.total(dot(targets, targets));
-  const double alpha = *std::min_element(alphas.begin(), alphas.end());
-  for (Index j = 0; j < count; ++j) {
-    const double slope = std::sqrt(squares * scale * norms[j]);
-    if (penalty_at(alpha, j).l1 < least_alpha_share * slope) return false;
+  return own;
+}
+
+RegressionResult Fitter::in_own_terms(Result run, double alpha) const {
+  const Vector variables = std::move(run.x);
+  run.x = coefficients(variables);
+  run.ergodic_x = coefficients(run.ergodic_x);
+  if (!run.proximal_weights.empty()) run.proximal_weights.resize(columns_);
+  if (run.status == Status::unbounded) run.ray = coefficients(run.ray);
+  run.multipliers.resize(model_.rows[0].count());
+  if (run.status == Status::infeasible && !run.ray.empty()) run.ray.resize(model_.rows[0].count());
+  Vector intercepts(design_.scores);
+  for (Index score = 0; score < design_.scores; ++score) {
+    intercepts[score] = design_.offset + (design_.ones ? variables[variable(columns_, score)] : 0) -
+                        dot(design_.means, VectorView(run.x).subspan(score * columns_, columns_));
   }
-  Vector linear(rows_.variables());
-  if (design_.borrowed) {
-    matrix.multiply(targets, linear, team);
-    kernels().add(count, means.data(), -sum(targets), linear.data());
-  } else {
-    gram = gram_matrix(matrix, Order::by_columns, team);
-    matrix.multiply_transposed(targets, linear, team);
-  }
-  ranks_.sum_on_master(gram.values);
-  ranks_.sum_on_master(linear);
-  for (double& value : linear) value *= -scale;
-  if (ranks_.is_master())
-    loss_ = make_gram_quadratic(std::move(gram), scale, std::move(linear), team);
-  constant_ = squares / 2;
-  return true;
+  if (design_.scores == 1) return {std::move(run), alpha, intercepts[0]};
+  // What all classes share changes nothing.
+  const double shared = sum(intercepts) / static_cast<double>(design_.scores);
+  for (double& intercept : intercepts) intercept -= shared;
+  return {std::move(run), alpha, 0, std::move(intercepts)};
 }
 
 }  // namespace arpdc

@@ -1,9 +1,8 @@
 #pragma once
 
 #include "arpdc/regression.hpp"
-#include "problems/ranged_rows.hpp"
 #include "problems/regression/design.hpp"
-#include "solver/solve.hpp"
+#include "solver/solver.hpp"
 
 namespace arpdc {
 
@@ -11,29 +10,41 @@ namespace arpdc {
 void check_regression(const Regression& problem, Ranks& ranks = Ranks::alone());
 void check_alphas(VectorView alphas);
 
+/// A group of columns, and the weight of its norm for an alpha and an l1 ratio of 1.
+std::vector<NormGroup> column_groups(const Regression& problem);
+
 /// The loss and the constraints, which all points of a path share.
 class Fitter {
  public:
-  /// `features` are as for Design, and `alphas` are all that will be fitted. On any rank but
-  /// the master, this returns when the master's fits are over.
-  Fitter(const Regression& problem, SharedColumns features, VectorView alphas, Session& session);
+  /// `features` are as for Design, and `fits` is how many will be made. On any rank but the master,
+  /// this returns when the master's fits are over.
+  Fitter(const Regression& problem, SharedColumns features, Index fits, Session& session,
+         Ranks& ranks = Ranks::alone());
 
   /// One stage. It starts from the last fit, or the first time from the options' starting point.
   RegressionResult fit(double alpha);
 
  private:
-  Piece penalty_at(double alpha, Index j) const;
-  bool use_gram(VectorView alphas);
+  /// Of the model, for a column or the intercept, and a score.
+  Index variable(Index column, Index score) const { return score * width_ + column; }
+  /// The same rows for each score, on the variables.
+  SharedColumns on_variables(Index rows, std::span<const Entry> entries) const;
+  void add_constraints();
+  void add_fused_rows();
+  void set_start();
+  void weigh(double alpha);
+  Vector coefficients(VectorView variables) const;
+  RegressionResult in_own_terms(Result run, double alpha) const;
 
   Regression problem_;
   Session& session_;
-  Ranks& ranks_;
   Index columns_;
   Design design_;
-  RangedRows rows_;
-  std::shared_ptr<const Smooth> loss_;
-  double constant_ = 0;
-  Vector start_;  // with the variable for the intercept, if there is one
+  Index width_;  // the variables of one score
+  std::vector<NormGroup> groups_;
+  Composite model_;
+  Solver solver_;
+  Vector start_;
   Vector multipliers_;
 };
 

@@ -12,10 +12,10 @@
 #include "io/regression/model.hpp"
 #include "io/table/training_table.hpp"
 #include "load.hpp"
-#include "model/losses.hpp"
 #include "problems/regression/features.hpp"
 #include "search_flags.hpp"
 #include "side_files.hpp"
+#include "terms/loss.hpp"
 
 namespace arpdc::command {
 namespace {

@@ -1,4 +1,4 @@
-#include "problems/ranged_rows.hpp"
+#include "reduce/ranged_rows.hpp"
 
 #include "model/checks.hpp"
 
@@ -43,26 +43,35 @@ double upper_bound_at(VectorView bounds, Index k, std::string_view name) {
   return bound;
 }
 
-RangedRows::RangedRows(SharedColumns matrix, VectorView lower, VectorView upper, Team& team)
-    : own_variables_(matrix->count()), matrix_(std::move(matrix)) {
-  set_bounds(lower, upper, team);
-}
-
-void RangedRows::set_bounds(VectorView lower, VectorView upper, Team& team) {
-  const Index rows = matrix_->rows();
+std::vector<RowTerm> ranges_of(VectorView lower, VectorView upper, Index rows) {
   for (const VectorView bounds : {lower, upper}) {
     require(bounds.empty() || std::ssize(bounds) == rows, "{} bounds were given for {} rows",
             bounds.size(), rows);
   }
-  std::vector<Index> slacks;
-  slack_pieces_.clear();
-  rhs_.resize(rows);
+  std::vector<RowTerm> terms(rows);
   for (Index i = 0; i < rows; ++i) {
     const double low = lower_bound_at(lower, i, "row");
-    const double high = upper_bound_at(upper, i, "row");
+    terms[i] = {low, std::max(low, upper_bound_at(upper, i, "row"))};
+  }
+  return terms;
+}
+
+RangedRows::RangedRows(SharedColumns matrix, std::span<const RowTerm> terms, Team& team)
+    : own_variables_(matrix->count()), matrix_(std::move(matrix)) {
+  set_terms(terms, team);
+}
+
+void RangedRows::set_terms(std::span<const RowTerm> terms, Team& team) {
+  const Index rows = matrix_->rows();
+  std::vector<Index> slacks;
+  slack_pieces_.clear();
+  slack_costs_.clear();
+  rhs_.resize(rows);
+  for (Index i = 0; i < rows; ++i) {
+    const RowTerm& term = terms[i];
     // The bound nearest zero, so that a distant one does not loosen the row's relative residual.
-    rhs_[i] = std::clamp(0.0, low, std::max(low, high));
-    if (low >= high) continue;
+    rhs_[i] = std::clamp(0.0, term.lower, term.upper);
+    if (!needs_slack(term)) continue;
     if (row_sizes_.empty()) {
       // A slack as large as its row leaves the problem blind to the row's scale.
       row_sizes_.resize(rows);
@@ -70,7 +79,12 @@ void RangedRows::set_bounds(VectorView lower, VectorView upper, Team& team) {
       std::ranges::replace(row_sizes_, 0.0, 1.0);
     }
     slacks.push_back(i);
-    slack_pieces_.push_back({(low - rhs_[i]) / row_sizes_[i], (high - rhs_[i]) / row_sizes_[i]});
+    const double size = row_sizes_[i];
+    const bool hard = term.is_hard();
+    slack_pieces_.push_back(
+        hard ? Piece{(term.lower - rhs_[i]) / size, (term.upper - rhs_[i]) / size}
+             : Piece{.l1 = size * (term.above + term.below) / 2});
+    slack_costs_.push_back(hard ? 0 : size * (term.above - term.below) / 2);
   }
   if (slacks == slack_rows_) return;
   matrix_ = Columns::owning(append_slacks(*matrix_, own_variables_, slacks, row_sizes_), "A", team);
