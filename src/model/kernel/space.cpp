@@ -2,11 +2,31 @@
 
 #include <numeric>
 
+#include "kernels/median.hpp"
+
 namespace arpdc {
 namespace {
 
 /// Below this share of entries, lists of each feature's samples are quicker than dense strips.
 constexpr double least_density = 0.03;
+
+/// Each feature's median in a few samples, which unlike its mean ignores a far value.
+Vector medians_of(const ColumnBlock& samples, const KernelSpace& space) {
+  const Index count = std::min<Index>(samples.count(), 15);
+  Vector values(space.features * count);
+  for (Index k = 0; k < count; ++k) {
+    const Column sample = samples[k * samples.count() / count];
+    for (Index e = 0; e < sample.size; ++e) {
+      const Index number = space.number_of(sample.row(e));
+      if (number >= 0) values[number * count + k] = sample.values[e];
+    }
+  }
+  Vector medians(space.features);
+  for (Index k = 0; k < space.features; ++k) {
+    medians[k] = median_of(std::span(values).subspan(k * count, count));
+  }
+  return medians;
+}
 
 }  // namespace
 
@@ -39,7 +59,16 @@ KernelSpace::KernelSpace(const Kernel& given, const ColumnBlock& samples, double
   // Centring fills the samples, which costs nothing if a group of them is nearly full already.
   const bool centred = dense && kernel.type == KernelType::rbf && group_length > 0.9 * width;
   if (!centred) means.clear();
-  product_length = centred ? width : dense ? group_length : entries;
+  find_largest_norm(samples);
+  if (dense && is_far(largest_norm_)) {
+    means = medians_of(samples, *this);
+    find_largest_norm(samples);
+  }
+  product_length = !means.empty() ? width : dense ? group_length : entries;
+}
+
+void KernelSpace::find_largest_norm(const ColumnBlock& samples) {
+  largest_norm_ = 0;
   for (Index j = 0; j < samples.count(); ++j) {
     largest_norm_ = std::max(largest_norm_, squared_norm(samples[j]));
   }
@@ -78,8 +107,9 @@ double KernelSpace::rounding(double roundoff) const {
   // The errors of a long sum grow with the root of its length (Higham and Mary, "A new approach to
   // probabilistic rounding error analysis").
   const double product = roundoff * (4 + std::sqrt(product_length));
+  // A sample that is twice as far as a near one may be has the value 0 with it.
   if (kernel.type == KernelType::rbf)
-    return 4 * roundoff + 2 * kernel.gamma * largest_norm_ * product;
+    return 4 * roundoff + 2 * std::min(kernel.gamma * largest_norm_, 2 * far_exponent) * product;
   const double degree = kernel.type == KernelType::poly ? std::max(kernel.degree, 1) : 1;
   return degree * product * own_value(kernel, largest_norm_);
 }

@@ -32,10 +32,18 @@ struct KernelSpace {
   }
   /// After the means are subtracted.
   double squared_norm(const Column& sample) const;
+  /// Whether an RBF kernel's values with such a sample would lose too many digits as products.
+  bool is_far(double squared_norm) const {
+    return kernel.type == KernelType::rbf && kernel.gamma * squared_norm > far_exponent;
+  }
   /// A bound on the error of a value that is computed with this unit roundoff.
   double rounding(double roundoff) const;
 
  private:
+  static constexpr double far_exponent = 2000;
+
+  void find_largest_norm(const ColumnBlock& samples);
+
   double largest_norm_ = 0;
 };
 

@@ -1,6 +1,9 @@
 #include "model/kernel/tiles.hpp"
 
+#include <limits>
 #include <numeric>
+
+#include "model/kernel/distance.hpp"
 
 namespace arpdc {
 namespace {
@@ -15,11 +18,38 @@ class ComputedTiles : public KernelTiles<Real> {
 
   void transform(Index first, Index begin, Index end, Real* const* rows) const {
     for (Index s = 0; s < std::min(group_size, std::ssize(source_norms_) - first); ++s) {
-      loops_.transform(space_.kernel, end - begin, source_norms_[first + s], &target_norms_[begin],
-                       rows[s]);
+      const Real norm = source_norms_[first + s];
+      if (space_.is_far(norm)) {
+        transform_far(first + s, begin, end, rows[s]);
+      } else {
+        loops_.transform(space_.kernel, end - begin, norm, &target_norms_[begin], rows[s]);
+      }
     }
   }
 
+  /// The products only tell which targets may be near. Those get their values from differences.
+  void transform_far(Index source, Index begin, Index end, Real* row) const {
+    constexpr double negligible_exponent = 50;
+    const double gamma = space_.kernel.gamma;
+    const double rounding = std::numeric_limits<Real>::epsilon() * (8 + space_.product_length);
+    for (Index t = begin; t < end; ++t, ++row) {
+      const double norms = static_cast<double>(source_norms_[source]) + target_norms_[t];
+      const bool apart = gamma * ((1 - rounding) * norms - 2.0 * *row) > negligible_exponent;
+      *row = apart ? 0
+                   : static_cast<Real>(
+                         std::exp(-gamma * squared_distance(sources_[source], targets_[t])));
+    }
+  }
+
+  struct Samples {
+    const Columns* matrix = nullptr;
+    Members members;
+
+    Column operator[](Index k) const { return (*matrix)[members[k]]; }
+  };
+
+  Samples sources_;
+  Samples targets_;
   const KernelSpace& space_;
   const TileLoops<Real>& loops_ = tile_loops<Real>();
   Buffer<Real> source_norms_;
@@ -37,6 +67,7 @@ class StripTiles final : public ComputedTiles<Real> {
       : ComputedTiles<Real>(space), features_(space.features) {}
 
   void set_targets(const Columns& samples, Members members, Team& team) override {
+    this->targets_ = {&samples, members};
     const Index size = this->padded(std::ssize(members));
     reuse(strips_, size * features_);
     reuse(this->target_norms_, size);
@@ -52,6 +83,7 @@ class StripTiles final : public ComputedTiles<Real> {
   }
 
   void set_sources(const Columns& samples, Members members, Team& team) override {
+    this->sources_ = {&samples, members};
     const Index groups = (std::ssize(members) + group_size - 1) / group_size;
     reuse(values_, groups * group_size * features_);
     reuse(listed_, groups * features_);
@@ -151,6 +183,7 @@ class ListTiles final : public ComputedTiles<Real> {
   explicit ListTiles(const KernelSpace& space) : ComputedTiles<Real>(space) {}
 
   void set_targets(const Columns& samples, Members members, Team& /*team*/) override {
+    this->targets_ = {&samples, members};
     const auto each_entry = [&](auto visit) {
       for (Index t = 0; t < std::ssize(members); ++t) {
         const Column sample = samples[members[t]];
@@ -175,8 +208,7 @@ class ListTiles final : public ComputedTiles<Real> {
   }
 
   void set_sources(const Columns& samples, Members members, Team& /*team*/) override {
-    sources_.clear();
-    for (const Index member : members) sources_.push_back(samples[member]);
+    this->sources_ = {&samples, members};
     copy_norms(samples, members, this->source_norms_);
   }
 
@@ -184,10 +216,10 @@ class ListTiles final : public ComputedTiles<Real> {
   Index run_length() const override { return 4096; }
 
   void fill(Index first, Index begin, Index end, Real* const* rows) const override {
-    for (Index s = 0; s < std::min(group_size, std::ssize(sources_) - first); ++s) {
+    for (Index s = 0; s < std::min(group_size, std::ssize(this->source_norms_) - first); ++s) {
       Real* const row = rows[s];
       std::fill_n(row, this->padded(end - begin), 0);
-      const Column& source = sources_[first + s];
+      const Column source = this->sources_[first + s];
       for (Index e = 0; e < source.size; ++e) {
         const Index k = this->space_.number_of(source.row(e));
         if (k < 0) continue;
@@ -213,7 +245,6 @@ class ListTiles final : public ComputedTiles<Real> {
   std::vector<Index> starts_;
   Buffer<std::int32_t> holders_;
   Buffer<Real> values_;
-  std::vector<Column> sources_;
 };
 
 template <class Real>
