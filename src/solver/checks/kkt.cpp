@@ -48,6 +48,26 @@ double forced_size(const Model& model, VectorView largest_in_row) {
   return 10 * size;
 }
 
+/// The least size that the data suggests for an x that is not zero.
+double least_natural_size(const Model& model, VectorView largest_in_row, VectorView linear,
+                          VectorView curvature) {
+  double least = infinity;
+  const auto consider = [&](double size) {
+    if (size != 0 && std::abs(size) < least) least = std::abs(size);
+  };
+  for (const Piece& piece : model.regularizer.pieces) {
+    consider(piece.lower);
+    consider(piece.upper);
+  }
+  for (Index i = 0; i < model.rows(); ++i) {
+    if (largest_in_row[i] > 0) consider(model.rhs[i] / largest_in_row[i]);
+  }
+  for (std::size_t j = 0; j < std::min(linear.size(), curvature.size()); ++j) {
+    if (curvature[j] > 0) consider(linear[j] / curvature[j]);
+  }
+  return least;
+}
+
 /// Where there is only a feasible point to find, the objective cannot be off.
 bool has_objective(const Model& model) {
   const std::optional<QuadraticModel> smooth = model.smooth->quadratic_model();
@@ -127,6 +147,11 @@ KktCertifier::KktCertifier(const Model& model, const Plan& plan, VectorView larg
       gradient_(model.variables()),
       trial_(model.regularizer.groups.empty() ? 0 : model.variables()) {
   curvature_.resize(model.variables());
+  // The start gives a scale to an optimum of zero, but may be far larger than any other.
+  if (start_size_ > 0) {
+    start_size_ =
+        std::min(start_size_, least_natural_size(model, largest_in_row, linear_, curvature_));
+  }
 }
 
 Certificate KktCertifier::check(Point& point, Team& team) {
