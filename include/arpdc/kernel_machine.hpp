@@ -30,7 +30,7 @@ struct KernelMachine {
   VectorView labels;  ///< The classes, or a regression's targets. One-class needs none.
   MachineType type = MachineType::c_svc;
   Kernel kernel;
-  double cost = 1;                         ///< C, for C-SVC and the regressions.
+  double cost = 1;                         ///< C, for the regressions and C-SVC (may be infinite).
   double nu = 0.5;                         ///< For nu-SVC, one-class and nu-SVR.
   double epsilon = 0.1;                    ///< For epsilon-SVR: errors up to this cost nothing.
   std::map<double, double> class_weights;  ///< For C-SVC: factors on C by label.
@@ -68,6 +68,10 @@ struct KernelModel {
   std::vector<double> platt_offsets;
   /// For a regression with probabilities: the scale of the Laplace distribution of its errors.
   std::optional<double> error_scale;
+
+  /// Empty, or with the linear kernel each score's weights, which then stand in for its support
+  /// vectors. Training sets them when the coefficients have too few digits to give them.
+  std::vector<std::vector<double>> weights;
 };
 
 struct KernelResult {

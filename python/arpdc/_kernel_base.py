@@ -148,7 +148,7 @@ class KernelEstimator(_Estimator):
         for options in kernel_attempts(given, samples.shape[0], self.kernel):
             model, runs = _core.train_machine(view(samples), labels, weights, settings, options)
             statuses = {fields["status"] for fields in runs}
-            if statuses == {"optimal"} or "time_limit" in statuses:
+            if statuses == {"optimal"} or statuses & {"time_limit", "infeasible"}:
                 break
         self._settings, self._model = settings, model
         self._gamma = settings["gamma"]
@@ -222,6 +222,10 @@ class KernelEstimator(_Estimator):
         if self.kernel != "linear":
             raise AttributeError("coef_ is only available when using a linear kernel")
         validation.check_is_fitted(self, "support_")
+        sparse = scipy.sparse.issparse(self.support_vectors_)
+        if self._model.get("weights"):  # The dual coefficients have too few digits to give them.
+            weights = np.vstack(self._model["weights"]) * (-1 if len(self.n_support_) == 2 else 1)
+            return type(self.support_vectors_)(weights) if sparse else weights
         if len(self.intercept_) == 1:
             return self.dual_coef_ @ self.support_vectors_
         rows = self._model["coefficients"]
@@ -232,5 +236,4 @@ class KernelEstimator(_Estimator):
                 for i, j in zip(*np.triu_indices(len(self.n_support_), 1), strict=True)
             ]
         )
-        sparse = scipy.sparse.issparse(self.support_vectors_)
         return (type(self.support_vectors_)(pairs) if sparse else pairs) @ self.support_vectors_

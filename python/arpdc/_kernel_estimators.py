@@ -117,6 +117,7 @@ class SVC(_KernelClassifier):
 
     Parameters
     ----------
+    C : May be infinite, for a hard margin. Classes that overlap then end as "infeasible".
     kernel : "sigmoid" is refused, since it is not positive semidefinite.
     tol : The relative duality gap to reach is a tenth of this, or less on small data.
     max_iter : A limit in epochs for each pair of classes; -1 is none.

@@ -57,6 +57,9 @@ py::tuple train_kernel_machine(const HeldMatrix& samples, const py::object& labe
   arrays["platt_slopes"] = to_array(std::move(model.platt_slopes));
   arrays["platt_offsets"] = to_array(std::move(model.platt_offsets));
   result.runs.resize(count_described(result.runs));
+  py::list weights;
+  for (auto& row : model.weights) weights.append(to_array(std::move(row)));
+  arrays["weights"] = weights;
   py::list runs;
   for (Result& run : result.runs) runs.append(to_fields(std::move(run)));
   return py::make_tuple(arrays, runs);
@@ -81,6 +84,10 @@ py::array_t<double> predict_kernel_machine(const py::dict& settings, const py::d
                     .platt_offsets = copy(arrays["platt_offsets"])};
   if (support_vectors == nullptr) model.support = arrays["support"].cast<std::vector<Index>>();
   for (const py::handle row : arrays["coefficients"]) model.coefficients.push_back(copy(row));
+  // Estimators that release 1.1 pickled have none.
+  if (arrays.contains("weights")) {
+    for (const py::handle row : arrays["weights"]) model.weights.push_back(copy(row));
+  }
 
   const PredictionOptions options{wanted == "scores", wanted == "probabilities", threads};
   Prediction prediction = [&] {

@@ -2,9 +2,11 @@
 
 #include "model/checks.hpp"
 #include "model/composed.hpp"
+#include "problems/far_column.hpp"
 #include "problems/offsets.hpp"
 #include "problems/own_variables.hpp"
 #include "problems/shares.hpp"
+#include "problems/svm_audit.hpp"
 #include "problems/svm_trainer.hpp"
 #include "solver/checks/duality_gap.hpp"
 #include "solver/solve.hpp"
@@ -100,6 +102,7 @@ class Trainer final : public SvmTrainer {
       : owners_(holders(session.options)),
         scores_(count_scores(classes_of(problem, owners_, session.team))),
         samples_(Columns::of_transposed(problem.samples, "the samples", session.team)),
+        given_(samples_),
         offsets_(session.options.preset == Preset::paper
                      ? Offsets()
                      : Offsets(samples_, session.team, owners_)) {
@@ -224,6 +227,9 @@ class Trainer final : public SvmTrainer {
     const Vector& weights = trained.model.weights[score] = to_vector(certifier.weights(), team);
     run.multipliers[0] += offsets_.score(weights);
     trained.model.biases[score] = 0 - run.multipliers[0];
+    audit_weights(model, *given_, trained.model.weights[score], trained.model.biases[score], run,
+                  team);
+    if (run.status == Status::stalled) explain_stall(FarColumn(*given_).describe(), run);
     session.close_stage(run);
   }
 
@@ -256,6 +262,7 @@ class Trainer final : public SvmTrainer {
   Ranks& owners_;
   Index scores_;
   SharedColumns samples_;
+  SharedColumns given_;  // the same with their offsets
   Offsets offsets_;
   double stage_bytes_ = 0;
   double most_stage_bytes_ = 0;

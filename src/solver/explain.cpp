@@ -46,9 +46,7 @@ std::string explain(const Result& result, const Ending& ending) {
     case Status::time_limit:
       return shortfall("stopped by the time limit", "a longer time limit");
     case Status::stalled:
-      return fmt::format(
-          "stalled at an accuracy of {:.1e}: the error has stopped falling; try rescaled data",
-          error);
+      return shortfall("stalled, since the error has stopped falling,", "other parameters");
     case Status::interrupted:
       return fmt::format("interrupted at an accuracy of {:.1e}", error);
     case Status::infeasible:

@@ -3,6 +3,7 @@
 #include "solver/finish/finish.hpp"
 #include "solver/forecast.hpp"
 #include "solver/restarts.hpp"
+#include "solver/stall_watch.hpp"
 
 namespace arpdc {
 namespace {
@@ -17,6 +18,11 @@ constexpr double stalled_share = 0.9;
 constexpr double recovery_factor = 100;
 /// An f that is not known to be convex is taken to be at fault after this many overflows.
 constexpr int most_doubtful_recoveries = 3;
+/// The plateau after which a solve is given up costs between these many checks.
+constexpr double least_plateau_checks = 1e4;
+constexpr double most_plateau_checks = 1e5;
+/// It lasts this many times longer while the finish may yet be earned.
+constexpr double finish_patience = 100;
 
 /// The operations between two checks: so many checks' worth, or this share of all so far.
 struct CheckSpacing {
@@ -57,14 +63,15 @@ class TunedLoop {
     // A warm start, or a finished stage of a resumed run, may need no step at all.
     if (owners_.any(largest_magnitude(engine_.iterate().x()) > 0)) check_start();
     std::optional<Status> limit;
-    while (!is_decided() && !(limit = run_.recorder.limit(engine_.epoch()))) {
+    while (!is_decided() && !(limit = find_limit())) {
       if (engine_.run_epoch(run_.recorder)) end_epoch();
     }
     bool earlier = false;
     if (limit) {
       if (!owners_.any(!all_finite(engine_.iterate().x()))) run_.recorder.save_checkpoint();
       check();
-      earlier = !is_decided() && point_.x != judge.answer().x;
+      if (!is_decided()) judge.prefer_lowest();
+      earlier = !judge.verdict() && point_.x != judge.answer().x;
     } else if (judge.verdict() == Status::optimal && run_.session.options.save_checkpoint) {
       engine_.iterate().write(judge.answer(), run_.session.team);
       run_.recorder.save_checkpoint();
@@ -78,6 +85,19 @@ class TunedLoop {
   }
 
  private:
+  std::optional<Status> find_limit() {
+    if (const std::optional<Status> limit = run_.recorder.limit(engine_.epoch())) return limit;
+    stalls_.observe(run_.judge.advances(), engine_.work() + (finish_ ? finish_->work() : 0));
+    // A tolerance of zero asks for a run to the limits.
+    return run_.plan.tolerance > 0 && is_stalled() ? std::optional(Status::stalled) : std::nullopt;
+  }
+
+  /// Where even the finish has failed, sweeps that only creep downhill will not arrive.
+  bool is_stalled() const {
+    if (finish_ && finish_->has_failed()) return stalls_.error_is_flat(plateau_ / 4);
+    return stalls_.all_is_flat(finish_ ? finish_patience * plateau_ : plateau_);
+  }
+
   /// Whether the judge has a verdict that outlasts its confirmation.
   bool is_decided() {
     Judge& judge = run_.judge;
@@ -132,7 +152,8 @@ class TunedLoop {
     const CheckSpacing spacing = restarts_ ? restart_spacing : guard_spacing;
     const double interval = std::max(spacing.checks * plan.check_work, spacing.share * work);
     if (promising || check_.due(work, interval)) review(promising);
-    const double left = forecast_.work_left();
+    // A forecast that the checks have long belied must not keep the finish waiting.
+    const double left = stalls_.error_is_flat(plateau_ / 10) ? infinity : forecast_.work_left();
     if (!run_.judge.verdict() && finish_ && finish_->is_due(work, left)) run_finish(left);
   }
 
@@ -217,6 +238,10 @@ class TunedLoop {
   /// The true error is expected to be the estimate times this.
   double safety_factor_ = initial_safety_factor;
   Forecast forecast_{run_.plan.tolerance};
+  StallWatch stalls_;
+  double plateau_ =
+      std::clamp(StallWatch::usual_allowance, least_plateau_checks* run_.plan.check_work,
+                 most_plateau_checks* run_.plan.check_work);
   Pace estimate_;
   int recoveries_ = 0;
   Pace row_;

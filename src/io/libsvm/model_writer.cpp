@@ -78,10 +78,33 @@ void write_support_vectors(OutputFile& file, const KernelModel& model, int first
   }
 }
 
+/// The same scores, each from one support vector: its weights, as a member of its first class.
+KernelModel with_weights_as_vectors(KernelModel model) {
+  const Index scores = std::ssize(model.weights);
+  const Index features = std::ssize(model.weights.front());
+  const auto values = std::make_shared<std::vector<double>>();
+  for (const auto& row : model.weights) values->insert(values->end(), row.begin(), row.end());
+  model.support_vectors = MatrixView::dense(scores, features, Order::by_rows, values->data());
+  model.storage = values;
+  model.weights.clear();
+  const Index rows = std::ssize(model.coefficients);
+  model.coefficients.assign(rows, std::vector<double>(scores));
+  for (Index first = 0, score = 0; first < rows; ++first) {
+    for (Index row = first; row < rows; ++row) model.coefficients[row][score++] = 1;
+  }
+  for (Index k = 0; k < std::ssize(model.class_sizes); ++k) model.class_sizes[k] = rows - k;
+  return model;
+}
+
 }  // namespace
 
 Notes write_libsvm_model(OutputFile& file, const StoredKernelModel& stored) {
   const KernelModel& model = stored.model;
+  if (!model.weights.empty()) {
+    StoredKernelModel condensed = stored;
+    condensed.model = with_weights_as_vectors(model);
+    return write_libsvm_model(file, condensed);
+  }
   const bool integers = std::ranges::all_of(model.classes, [](double label) {
     return label == std::trunc(label) && std::abs(label) <= std::numeric_limits<int>::max();
   });

@@ -6,6 +6,7 @@
 #include "model/checks.hpp"
 #include "model/composed.hpp"
 #include "model/kernel_matrix.hpp"
+#include "problems/machines/audit.hpp"
 #include "problems/machines/divided.hpp"
 #include "problems/machines/parameters.hpp"
 #include "problems/machines/selection.hpp"
@@ -43,6 +44,7 @@ struct Dual {
 double dual_bound(const KernelMachine& machine, Index sample) {
   double bound = weight_of(machine, sample);
   if (bound == 0) return 0;
+  if (has_hard_margin(machine)) return 2;  // out of reach, since each class sums to 1
   if (uses_cost(machine.type)) bound *= machine.cost;
   if (machine.type == MachineType::c_svc) {
     const auto factor = machine.class_weights.find(machine.labels[sample]);
@@ -64,7 +66,8 @@ Dual state_dual(const KernelMachine& machine, const DualTask& task) {
     mass += machine.nu * bound;
     const bool first = is_classifier(machine.type) && machine.labels[j] == task.positive;
     const Piece sided = first ? Piece{0, bound} : Piece{-bound, 0};
-    switch (machine.type) {
+    // A hard margin joins the nearest points of the classes' hulls, as nu-SVC does for a tiny nu.
+    switch (finds_margin(machine) ? MachineType::nu_svc : machine.type) {
       case MachineType::c_svc:
         dual.add(j, first ? -1 : 1, sided, 0);
         break;
@@ -88,7 +91,9 @@ Dual state_dual(const KernelMachine& machine, const DualTask& task) {
       dual.add(j, -machine.labels[j], {-dual_bound(machine, j), 0}, 1);
     }
   }
-  if (machine.type == MachineType::nu_svc || machine.type == MachineType::nu_svr) {
+  if (has_hard_margin(machine)) {
+    dual.totals = {1, -1};
+  } else if (machine.type == MachineType::nu_svc || machine.type == MachineType::nu_svr) {
     dual.totals = {mass / 2, -mass / 2};
   } else {
     dual.totals = {machine.type == MachineType::one_class ? mass : 0};
@@ -125,22 +130,31 @@ Hints hints_for_dual(const Model& model, VectorView diagonal, double level) {
   return hints;
 }
 
-/// nu-SVC finds its own margin, and LIBSVM rescales the answer to a margin of 1.
-void normalise_margin(DualFit& fit, VectorView diagonal) {
-  Result& run = fit.run;
-  const double margin = (run.multipliers[0] - run.multipliers[1]) / 2;
-  double uncancelled = 0;
-  for (std::size_t k = 0; k < diagonal.size(); ++k) uncancelled += diagonal[k] * square(run.x[k]);
-  if (!(margin > 1e-100 && run.objective > 1e-13 * uncancelled)) {
-    if (run.status != Status::optimal) return;
+void report_no_margin(const KernelMachine& machine, Result& run) {
+  if (run.status != Status::optimal) return;
+  run.message = "optimal: the objective is zero to within rounding, and none is lower";
+  if (has_hard_margin(machine)) {
+    run.status = Status::infeasible;
+    run.message =
+        "infeasible: an infinite C allows no sample inside the margin, and this kernel does not "
+        "separate the classes by more than rounding; use a finite C";
+  } else if (machine.type == MachineType::nu_svc) {
     run.notes.emplace_back(
         "at this nu the classes overlap too much to leave any margin, and the scores mean nothing; "
         "try a larger nu");
-    return;
+  } else {
+    run.notes.emplace_back(
+        "under this kernel the samples surround the origin, which leaves no margin, and the scores "
+        "mean nothing; try the rbf kernel or a larger nu");
   }
-  for (double& coefficient : fit.coefficients) coefficient /= margin;
-  fit.bias /= margin;
+}
+
+/// Gives the run the objective of the rescaled machine. A hard margin's is that of C-SVC.
+void rescale_run(const KernelMachine& machine, double margin, Result& run) {
   run.objective /= margin * margin;
+  if (!has_hard_margin(machine)) return;
+  run.objective -= 2 / margin;
+  for (double& value : run.x) value /= margin;
 }
 
 }  // namespace
@@ -158,7 +172,25 @@ ScoreSum score_of(const DualTask& task, const DualFit& fit, double sign) {
   for (std::size_t k = 0; k < task.members.size(); ++k) {
     score.add(task.members[k], sign * fit.coefficients[k]);
   }
+  for (const double weight : fit.weights) score.weights.push_back(sign * weight);
   return score;
+}
+
+void DualSeries::prepare(const KernelMachine& machine, const std::vector<Index>& samples,
+                         Vector linear, Session& stage) {
+  if (machine.kernel.type != KernelType::linear) {
+    smooth_ = shared_kernel_term(samples_, samples, machine.kernel, std::move(linear), cache_bytes_,
+                                 stage, reused_ && allows_fast_paths(stage.options));
+    diagonal_ = kernel_diagonal(machine.kernel, *samples_, task_.members);
+    return;
+  }
+  SharedColumns factor = select_columns(samples_, samples, stage.team);
+  // One-class measures from the origin, so its samples must stay where they are.
+  if (stage.options.preset != Preset::paper && machine.type != MachineType::one_class) {
+    offsets_ = Offsets(factor, stage.team);
+  }
+  diagonal_ = to_vector(factor->squared_norms().first(task_.members.size()));
+  smooth_ = linear_kernel_term(std::move(factor), std::move(linear), stage);
 }
 
 DualFit DualSeries::fit(const KernelMachine& machine, Start start, Session& stage) try {
@@ -171,13 +203,7 @@ DualFit DualSeries::fit(const KernelMachine& machine, Start start, Session& stag
     sums_ = Columns::owning(
         sparse_matrix(std::ssize(dual.totals), std::ssize(dual.samples), dual.groups), "the sums",
         team);
-    smooth_ =
-        machine.kernel.type == KernelType::linear
-            ? linear_kernel_term(select_columns(samples_, dual.samples, team),
-                                 std::move(dual.linear), stage)
-            : shared_kernel_term(samples_, dual.samples, machine.kernel, std::move(dual.linear),
-                                 cache_bytes_, stage, reused_ && allows_fast_paths(stage.options));
-    diagonal_ = kernel_diagonal(machine.kernel, *samples_, task_.members);
+    prepare(machine, dual.samples, std::move(dual.linear), stage);
   }
   const Model model{smooth_, {std::move(dual.pieces), {}}, sums_, dual.totals};
   const Hints hints = hints_for_dual(model, diagonal_, level);
@@ -188,19 +214,14 @@ DualFit DualSeries::fit(const KernelMachine& machine, Start start, Session& stag
     stage.memory.reset();
   }
   const Vector first_multipliers(model.rows(), level);
-  if (start.multipliers.empty() && stage.options.preset != Preset::paper) {
+  // A caller's multipliers are for the samples as given, and far from those for centred ones.
+  if ((start.multipliers.empty() || !offsets_.empty()) && stage.options.preset != Preset::paper) {
     start.multipliers = first_multipliers;
   }
-  DualityGap certifier(model);
-  DualFit fit{Vector(task_.members.size()), 0, solve_model(model, hints, stage, start, &certifier)};
-
-  const Result& run = fit.run;
-  for (std::size_t k = 0; k < run.x.size(); ++k) {
-    fit.coefficients[k % task_.members.size()] += run.x[k];
-  }
-  // With two groups, the multipliers lie a margin to either side of the bias.
-  fit.bias = 0 - sum(run.multipliers) / static_cast<double>(run.multipliers.size());
-  if (machine.type == MachineType::nu_svc) normalise_margin(fit, diagonal_);
+  Audit audit(model, {machine, *samples_, task_.members, diagonal_, offsets_,
+                      stage.options.tolerance.value_or(hints.tolerance), stage.stage()});
+  DualFit fit = audit.conclude(solve_model(model, hints, stage, start, &audit), team);
+  fit.margin > 0 ? rescale_run(machine, fit.margin, fit.run) : report_no_margin(machine, fit.run);
   // Samples on the boundary count as inside, whichever way their scores round.
   if (machine.type == MachineType::one_class) fit.bias += 1e-11 * std::abs(fit.bias);
   stage.close_stage(fit.run);

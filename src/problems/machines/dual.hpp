@@ -4,6 +4,7 @@
 
 #include "problems/machines/scores.hpp"
 #include "problems/machines/training.hpp"
+#include "problems/offsets.hpp"
 #include "solver/solve.hpp"
 
 namespace arpdc {
@@ -13,6 +14,9 @@ struct DualFit {
   Vector coefficients;
   double bias = 0;
   Result run;
+  Vector weights;  ///< Empty unless they stand in for the coefficients, as in KernelModel.
+  /// What the solver's point was divided by. Zero if the machine has no margin.
+  double margin = 1;
 };
 
 inline double weight_of(const KernelMachine& machine, Index sample) {
@@ -37,12 +41,17 @@ class DualSeries {
   DualFit fit(const KernelMachine& machine, Start start, Session& stage);
 
  private:
+  /// `samples` has the sample behind each variable.
+  void prepare(const KernelMachine& machine, const std::vector<Index>& samples, Vector linear,
+               Session& stage);
+
   const SharedColumns& samples_;
   const DualTask& task_;
   double cache_bytes_;
   bool reused_;
   std::shared_ptr<const Smooth> smooth_;
   SharedColumns sums_;
+  Offsets offsets_;
   Vector diagonal_;
   double penalty_ = 0;  // with which the working set was formed
 };

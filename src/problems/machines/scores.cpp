@@ -46,6 +46,7 @@ void check_kernel_model(const KernelModel& model) {
               model.biases.size() == pairs &&
               model.platt_offsets.size() == model.platt_slopes.size() &&
               (model.platt_slopes.empty() || model.platt_slopes.size() == pairs);
+  fits = fits && (model.weights.empty() || model.weights.size() == pairs);
   for (const Vector& row : model.coefficients) fits = fits && std::ssize(row) == count;
   if (classifier) {
     Index rest = count;
@@ -60,6 +61,7 @@ void check_kernel_model(const KernelModel& model) {
 
 Scores::Scores(const KernelModel& model, Team& team)
     : kernel_(model.kernel), sigmoid_(model.sigmoid), sums_(sums_of(model)) {
+  for (std::size_t k = 0; k < model.weights.size(); ++k) sums_[k].weights = model.weights[k];
   if (kernel_.type == KernelType::precomputed) {
     support_ = model.support;
   } else if (!model.coefficients[0].empty()) {
@@ -132,7 +134,9 @@ void Scores::score_by_weights(const Columns& samples, Team& team, const Visitor&
   Vector weights(count * features);
   for (Index k = 0; k < count; ++k) {
     const ScoreSum& score = sums_[k];
-    for (std::size_t v = 0; v < score.vectors.size(); ++v) {
+    std::copy_n(score.weights.begin(), std::min(std::ssize(score.weights), features),
+                weights.begin() + k * features);
+    for (std::size_t v = 0; score.weights.empty() && v < score.vectors.size(); ++v) {
       (*vectors_)[score.vectors[v]].add(score.coefficients[v], weights.data() + k * features);
     }
   }
@@ -161,8 +165,10 @@ void Scores::visit(const Columns& samples, Team& team, const Visitor& visitor) c
   if (!vectors_) return score_precomputed(samples, team, checked);
   // Many pairs of very wide samples have more weights than memory should hold.
   const Index features = std::max(vectors_->rows(), samples.rows());
-  if (kernel_.type == KernelType::linear && !sigmoid_ &&
-      std::ssize(sums_) * features <= std::max({Index{1} << 25, features, vectors_->entries()})) {
+  const bool fits =
+      std::ssize(sums_) * features <= std::max({Index{1} << 25, features, vectors_->entries()}) ||
+      std::ranges::any_of(sums_, [](const ScoreSum& score) { return !score.weights.empty(); });
+  if (kernel_.type == KernelType::linear && !sigmoid_ && fits) {
     return score_by_weights(samples, team, checked);
   }
   kernel_block(*vectors_, samples, kernel_, team,

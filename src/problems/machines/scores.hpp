@@ -15,6 +15,7 @@ struct ScoreSum {
   double bias = 0;
   std::vector<Index> vectors;
   Vector coefficients;
+  Vector weights;  ///< Empty unless they stand in for those, as in KernelModel.
 
   void add(Index vector, double coefficient) {
     if (coefficient == 0) return;

@@ -1,8 +1,28 @@
 #include "problems/machines/support.hpp"
 
+#include <algorithm>
+
 #include "problems/machines/selection.hpp"
 
 namespace arpdc {
+namespace {
+
+/// If one score needs its weights, the model has those of all.
+void gather_score_weights(const Columns& samples, std::span<const ScoreSum> scores,
+                          KernelModel& model) {
+  if (std::ranges::all_of(scores, [](const ScoreSum& score) { return score.weights.empty(); }))
+    return;
+  for (const ScoreSum& score : scores) {
+    Vector& weights = model.weights.emplace_back(score.weights);
+    if (!weights.empty()) continue;
+    weights.resize(samples.rows());
+    for (std::size_t k = 0; k < score.vectors.size(); ++k) {
+      samples[score.vectors[k]].add(score.coefficients[k], weights.data());
+    }
+  }
+}
+
+}  // namespace
 
 void gather_support(const Columns& samples, std::span<const std::vector<Index>> groups,
                     std::span<const ScoreSum> scores, KernelModel& model, Team& team) {
@@ -35,6 +55,7 @@ void gather_support(const Columns& samples, std::span<const std::vector<Index>> 
     }
   }
 
+  gather_score_weights(samples, scores, model);
   if (model.kernel.type == KernelType::precomputed) return;
   const auto vectors = std::make_shared<const Matrix>(copy_columns(samples, model.support, team));
   model.support_vectors = vectors->view().transposed();

@@ -92,7 +92,7 @@ void check_machine_data(const KernelMachine& machine) {
 void check_machine_settings(const KernelMachine& machine, const Training& training) {
   const MachineType type = machine.type;
   require(!training.members.empty(), "there are no samples, or every sample weight is zero");
-  if (uses_cost(type)) {
+  if (uses_cost(type) && !has_hard_margin(machine)) {
     require(machine.cost > 0 && machine.cost < infinity, "C is {}, but must be positive and finite",
             machine.cost);
   }

@@ -2,25 +2,20 @@
 
 #include <utility>
 
+#include "kernels/median.hpp"
+
 namespace arpdc {
 namespace {
 
 /// The penalty as a share of a typical diagonal entry: enough to steer the multipliers, and too
 /// little to shorten the steps.
 constexpr double penalty_share = 0.02;
-/// An optimum of zero has no relative error, so this share of the terms of x'Kx counts toward it.
-constexpr double floor_share = 1e-9;
 /// Operations for each variable in a pass over them.
 constexpr double pass_operations = 8;
 
-/// How far g(x) + slope x is above its least value between the bounds.
-double excess_of(const Piece& piece, double x, double slope) {
-  const auto value = [&](double z) {
-    return slope * (x - z) + piece.l1 * (std::abs(x) - std::abs(z));
-  };
-  const double at_bounds = std::max(value(piece.lower), value(piece.upper));
-  return piece.l1 == 0 ? at_bounds : std::max(at_bounds, value(piece.clamp(0)));
-}
+/// The shares by which a separating score may be raised.
+constexpr double least_lift = 1e-13;
+constexpr double largest_lift = 1e-4;
 
 /// Kinks are gathered from the ranks once no more than this many are left.
 constexpr Index most_gathered_kinks = 2048;
@@ -32,18 +27,38 @@ double DualityGap::sum_over(Index count, Team& team, const Term& term) const {
   return owners_.total(team.sum_terms(count, pass_operations, term));
 }
 
-Hints hints_for_machine(VectorView diagonal, double cost) {
+double relative_gap(double gap, double objective) {
+  if (gap == 0) return 0;
+  const double least = objective > gap ? objective - gap : objective < 0 ? -objective : 0;
+  if (least > 0) return gap / least;
+  return objective > 0 ? gap / objective : 1;
+}
+
+std::vector<std::uint8_t> groups_of(const Model& model) {
+  std::vector<std::uint8_t> groups;
+  for (Index j = 0; j < model.variables() && model.rows() > 1; ++j) {
+    const Column column = (*model.constraints)[j];
+    const Index entry = std::find(column.values, column.values + column.size, 1.0) - column.values;
+    groups.push_back(static_cast<std::uint8_t>(column.row(entry)));
+  }
+  return groups;
+}
+
+std::optional<double> typical_entry(VectorView diagonal) {
   // The median of a sample ignores a few very long vectors.
   Vector sizes;
   for (std::size_t j = 0; j < diagonal.size(); j += 1 + diagonal.size() / 65'536) {
     if (diagonal[j] > 0) sizes.push_back(diagonal[j]);
   }
-  const auto median = sizes.begin() + std::ssize(sizes) / 2;
-  std::nth_element(sizes.begin(), median, sizes.end());
+  return sizes.empty() ? std::nullopt : std::optional(median_of(sizes));
+}
+
+Hints hints_for_machine(VectorView diagonal, double cost) {
+  const std::optional<double> typical = typical_entry(diagonal);
   return {.tolerance = 1e-4,
           .paper_block_size = 50,
           .paper_penalty = 0.1,
-          .penalty = sizes.empty() ? 1 / cost : penalty_share * *median,
+          .penalty = typical ? penalty_share * *typical : 1 / cost,
           .shrinking = true,
           .only_sums = true};
 }
@@ -54,19 +69,13 @@ DualityGap::DualityGap(const Model& model)
       pieces_(model.regularizer.pieces),
       linear_(model.smooth->linear()),
       factor_(model.smooth->quadratic_model().value_or(QuadraticModel{}).factor),
-      image_(factor_ != nullptr ? factor_->rows() : 0),
-      kept_(image_.size()),
-      homogeneous_(!owners_.any(largest_magnitude(linear_) > 0)) {
-  if (factor_ == nullptr || homogeneous_) {
-    Team alone;
-    largest_diagonal_ = largest_magnitude(model.smooth->curvature_bounds(
-        {Partition::even(model.variables(), 1, {}), false, alone, {}}));
-  }
-  for (Index j = 0; j < model.variables() && model.rows() > 1; ++j) {
-    const Column column = (*model.constraints)[j];
-    const Index entry = std::find(column.values, column.values + column.size, 1.0) - column.values;
-    groups_.push_back(static_cast<std::uint8_t>(column.row(entry)));
-  }
+      groups_(groups_of(model)),
+      image_(factor_ != nullptr ? factor_->rows() : 0, 0.0),
+      kept_(image_.size(), 0.0) {
+  if (factor_ != nullptr) return;
+  Team alone;
+  largest_diagonal_ = largest_magnitude(model.smooth->curvature_bounds(
+      {Partition::even(model.variables(), 1, {}), false, alone, {}}));
 }
 
 /// Takes the excess of the group's sum from the free variables, in proportion to their room. Those
@@ -250,15 +259,36 @@ double DualityGap::best_multiplier(VectorView gradient, Index group, double gues
   return level ? (rest[0].multiplier + next) / 2 : rest[0].multiplier;
 }
 
-/// The optimum lies within the gap below the objective, so dividing by the smaller end bounds the
-/// error of both.
-double DualityGap::relative(double gap, double objective, double floor) {
-  if (gap == 0) return 0;
-  const double least = objective > gap ? objective - gap : objective < 0 ? -objective : 0;
-  return gap / (least + floor > 0 ? least + floor : gap);
+/// Where classes are separated and C is far above every x, a support vector that rounding puts
+/// inside its margin costs C times that. Scaling the whole point by a little more lifts them all
+/// clear. Returns that factor, or 1 if it does not apply.
+double DualityGap::lifting_factor(const Point& point) const {
+  double shortfall = model_.rows() == 1 && model_.rhs[0] == 0 ? 0 : infinity;
+  for (Index j = 0; j < model_.variables() && shortfall < largest_lift; ++j) {
+    const Piece& piece = pieces_[j];
+    const double width = piece.upper - piece.lower;
+    const bool suits = piece.lower * piece.upper == 0 && std::abs(point.x[j]) <= width / 2;
+    shortfall = suits ? std::max(shortfall, -piece.margin(0, point.slopes[j])) : infinity;
+  }
+  shortfall = owners_.largest(shortfall);
+  return shortfall < largest_lift ? 1 + 2 * shortfall + least_lift : 1;
 }
 
 Certificate DualityGap::check(Point& point, Team& team) {
+  const Certificate plain = measure(point, team);
+  if (point.image_multipliers.empty() || plain.error() == infinity) return plain;
+  const double factor = lifting_factor(point);
+  if (factor == 1) return plain;
+  Point lifted = point;
+  for (Vector* part : {&lifted.x, &lifted.multipliers, &lifted.image_multipliers}) {
+    for (double& value : *part) value *= factor;
+  }
+  // A gap within the least lift may be rounding's luck, and is not worth keeping.
+  if (measure(lifted, team).error() < plain.error() + 4 * least_lift) point = std::move(lifted);
+  return measure(point, team);
+}
+
+Certificate DualityGap::measure(Point& point, Team& team) {
   const Index count = model_.variables();
   const Vector& x = point.x;
   double moved = 0;
@@ -276,18 +306,14 @@ Certificate DualityGap::check(Point& point, Team& team) {
   }
   const double gap = distance_ + sum_over(count, team, [&](Index j) {
                        const double slope = point.slopes[j] -= point.multipliers[group_of(j)];
-                       if (errors_.empty() || errors_[j] == 0)
-                         return excess_of(pieces_[j], x[j], slope);
-                       return std::max(excess_of(pieces_[j], x[j], slope - errors_[j]),
-                                       excess_of(pieces_[j], x[j], slope + errors_[j]));
+                       return excess_of(pieces_[j], x[j], slope, errors_.empty() ? 0 : errors_[j]);
                      });
   const double objective = energy + model_.constant + sum_over(count, team, [&](Index j) {
                              return linear_[j] * x[j] + pieces_[j].value(x[j]);
                            });
   const double size = sum_over(count, team, [&](Index j) { return std::abs(x[j]); });
-  if (homogeneous_) floor_ = floor_share * largest_diagonal_ * dot(x, x);
   return {objective, size > 0 ? infeasibility / size : 0, 0,
-          relative(std::abs(gap), objective, floor_)};
+          relative_gap(std::abs(gap), objective)};
 }
 
 double DualityGap::estimate(const Point& point, Team& team) {
@@ -299,7 +325,8 @@ double DualityGap::estimate(const Point& point, Team& team) {
     return x[j] * (point.slopes[j] + point.multipliers[group_of(j)] + linear_[j]) / 2 +
            pieces_[j].value(x[j]);
   });
-  return relative(gap, objective + model_.constant, floor_);
+  estimated_objective_ = objective + model_.constant;
+  return relative_gap(gap, estimated_objective_);
 }
 
 }  // namespace arpdc

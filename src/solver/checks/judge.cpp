@@ -1,6 +1,14 @@
 #include "solver/checks/judge.hpp"
 
+#include <utility>
+
 namespace arpdc {
+namespace {
+
+/// A feasible point is an advance if it lowers the objective by this share.
+constexpr double advancing_share = 1e-3;
+
+}  // namespace
 
 Judge::Judge(const Model& model, const Plan& plan, Certifier& certifier, Team& team)
     : model_(model),
@@ -44,10 +52,41 @@ double Judge::check(Point& point) {
       error < (plan_.keeps_last_point ? infinity : certificate_.error())) {
     keep(point);
   }
+  if (error > target_ && error < infinity && !plan_.keeps_last_point) note_progress(point);
   if (error <= target_ && target_ > 0 && !verdict_) verdict_ = Status::optimal;
   // The loss of separable classes falls below any tolerance, and x itself is then the proof.
   if (!model_.smooth->class_signs().empty()) examine_ray(point.x);
   return error;
+}
+
+void Judge::note_progress(const Point& point) {
+  // A gap beside an objective of zero is called 1, however far the optimum is.
+  const bool measured = last_.objective != 0 || last_.objective_unit > 0;
+  if (measured && last_.error() < advanced_error_ / 2) {
+    advanced_error_ = last_.error();
+    ++advances_.errors;
+  }
+  const double objective = last_.objective;
+  if (last_.primal_residual > plan_.tolerance || objective >= lowest_objective_) return;
+  lowest_objective_ = objective;
+  if (!lowest_) lowest_.emplace(model_, team_);
+  lowest_->copy(point, team_);
+  if (objective + advancing_share * std::abs(objective) < advanced_objective_) {
+    advanced_objective_ = objective;
+    ++advances_.objectives;
+  }
+}
+
+void Judge::prefer_lowest() {
+  // A true gap below 1 vouches for the primal point too, which a lower dual objective does not.
+  const bool vouched = certificate_.objective_unit == 0 && certificate_.error() < 1;
+  const double allowance = plan_.tolerance * std::abs(certificate_.objective);
+  if (verdict_ || vouched || !lowest_ || lowest_objective_ + allowance >= certificate_.objective) {
+    return;
+  }
+  const Certificate latest = std::exchange(last_, certify(*lowest_));
+  keep(*lowest_);
+  last_ = latest;
 }
 
 void Judge::withdraw_verdict() {

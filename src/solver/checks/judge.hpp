@@ -3,6 +3,7 @@
 #include "solver/checks/certifier.hpp"
 #include "solver/checks/rays.hpp"
 #include "solver/plan.hpp"
+#include "solver/stall_watch.hpp"
 
 namespace arpdc {
 
@@ -27,6 +28,9 @@ class Judge {
   void confirm_verdict() { confirmed_ = true; }
   /// Takes back a verdict of optimal, and asks for a smaller error before giving it again.
   void withdraw_verdict();
+  /// For a solve that ends without a verdict: the least error may belong to a point that is worse
+  /// than a feasible one that was checked. That one then becomes the answer.
+  void prefer_lowest();
   /// If no finite point was ever checked, zero becomes the answer.
   void ensure_answer();
   /// Ends the solve as diverged, with a finite answer.
@@ -42,6 +46,7 @@ class Judge {
   const Certificate& last() const { return last_; }
   const Point& answer() const { return answer_; }
   const Certificate& certificate() const { return certificate_; }
+  Advances advances() const { return advances_; }
   double seconds() const { return seconds_; }
 
   /// Fills in the answer, its measures and, under `infeasible` and `unbounded`, the proof.
@@ -51,6 +56,7 @@ class Judge {
   bool is_finite(const Point& point) const;
   Certificate certify(Point& point);
   void keep(const Point& point);
+  void note_progress(const Point& point);
 
   const Model& model_;
   const Plan& plan_;
@@ -60,6 +66,11 @@ class Judge {
   Point answer_;
   Certificate certificate_;
   Certificate last_;
+  std::optional<Point> lowest_;  // of the feasible points
+  double lowest_objective_ = infinity;
+  Advances advances_;
+  double advanced_error_ = infinity;
+  double advanced_objective_ = infinity;
   Vector primal_ray_;
   Vector dual_ray_;
   std::optional<Status> verdict_;

@@ -1,5 +1,7 @@
 #include "solver/finish/finish.hpp"
 
+#include <utility>
+
 namespace arpdc {
 namespace {
 
@@ -23,8 +25,12 @@ constexpr int most_fruitless_subproblems = 40;
 constexpr double travel_balance = 3;
 /// A term that no longer matters stays above this, so that its inverse is finite.
 constexpr double least_proximal_weight = 1e-20;
+/// A machine's metric is that of its largest feature, and x must also travel along the smallest.
+constexpr double least_machine_weight = 1e-40;
 /// After a failed subproblem both terms grow by this factor, and it counts as this many fruitless.
 constexpr int retreat_factor = 5;
+/// A little more than the rounding in a factor.
+constexpr double machine_damping = 1e-14;
 /// An early start is far from the answer, and a weaker term then leaves fewer variables free.
 constexpr double early_primal_weight = 0.01;
 // Iteration is quick only under a strong proximal term, and its steps are rough. So subproblems
@@ -193,7 +199,8 @@ void Finish::weaken_proximal_terms() {
   const double dual =
       attempt_.dual_weight * (travel_balance * dual_travel >= primal_travel ? factor : 1);
   const double excess = std::max(1.0, std::sqrt(attempt_.least_product / (primal * dual)));
-  attempt_.primal_weight = std::max(primal * excess, least_proximal_weight);
+  attempt_.primal_weight =
+      std::max(primal * excess, run_.plan.only_sums ? least_machine_weight : least_proximal_weight);
   attempt_.dual_weight = std::max(dual * excess, least_proximal_weight);
 }
 
@@ -226,6 +233,12 @@ void Finish::take_interior_steps() {
 
 /// The subproblem was too hard or too ill-conditioned: go back to its centre, with stronger terms.
 void Finish::retreat() {
+  // A machine's x may have far to go, which stronger terms would forbid. So it is damped first.
+  if (run_.plan.only_sums && !run_.plan.iterative_finish && !std::exchange(damped_, true)) {
+    newton_->damp(machine_damping);
+    newton_->start_at(centre_);
+    return recentre();
+  }
   attempt_.primal_weight *= retreat_factor;
   attempt_.dual_weight *= retreat_factor;
   attempt_.least_product = attempt_.primal_weight * attempt_.dual_weight;

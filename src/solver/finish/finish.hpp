@@ -21,6 +21,8 @@ class Finish {
   bool is_due(double block_work, double block_work_left) const;
   /// `current` is the block method's point, from which a new attempt would start.
   void advance(const Point& current, double block_work, double block_work_left);
+  /// Whether attempts have been given up, from both kinds of start.
+  bool has_failed() const { return failed_attempts_ >= 2; }
   /// Operations spent so far.
   double work() const { return spent_ + interior_work_; }
 
@@ -54,6 +56,7 @@ class Finish {
   std::optional<ActiveSystem> system_;
   Attempt attempt_;
   bool attempting_ = false;
+  bool damped_ = false;
   int failed_attempts_ = 0;
   Point point_;
   Point centre_;

@@ -116,7 +116,22 @@ ActiveSystem::Parts Newton::system_parts() {
     diagonal_[j] = 1 / steps_[j] + piece.l2;
     return diagonal_[j] < 1e200 && piece.is_free(x_[j]);
   });
-  return {smooth_.quadratic, rows_, free_, diagonal_, dual_diagonal_, team_, owners_};
+  update_damping();
+  return {smooth_.quadratic, rows_, free_, diagonal_, damped_diagonal_, team_, owners_};
+}
+
+void Newton::update_damping() {
+  damped_diagonal_.assign(dual_diagonal_.size(), 0);
+  if (damping_ > 0) {
+    const StackedBlock columns(rows_, free_, team_);
+    for (Index k = 0; k < std::ssize(free_); ++k) {
+      columns.for_each(k, [&](Index i, double value) {
+        damped_diagonal_[i] += damping_ * square(value) / diagonal_[free_[k]];
+      });
+    }
+    owners_.sum(damped_diagonal_);
+  }
+  kernels().add(rows_.rows(), dual_diagonal_.data(), 1, damped_diagonal_.data());
 }
 
 Newton::Outcome Newton::step(const ActiveSystem& system) {
@@ -142,10 +157,15 @@ Newton::Outcome Newton::step(const ActiveSystem& system) {
   });
 
   double curvature = curved ? std::abs(dot(dw_, product_)) : 0;
-  for (Index i = 0; i < rows_.rows(); ++i) curvature += dual_diagonal_[i] * square(direction[i]);
+  double damped = 0;
+  for (Index i = 0; i < rows_.rows(); ++i) {
+    curvature += dual_diagonal_[i] * square(direction[i]);
+    damped += (damped_diagonal_[i] - dual_diagonal_[i]) * square(direction[i]);
+  }
   curvature = owners_.agreed(curvature);
   // The slope of an exact Newton direction is minus its curvature, which has no cancellation.
-  const double length = line_search(-curvature - owners_.total(free_curvature), curvature);
+  const double length = line_search(
+      -curvature - owners_.total(free_curvature + (owners_.is_master() ? damped : 0)), curvature);
 
   const double new_branches = sum_own([&](Index j) {
     const Piece& piece = model_.regularizer.pieces[j];

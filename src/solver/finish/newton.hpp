@@ -26,6 +26,9 @@ class Newton {
   /// Centres a new subproblem on the present point, with these diagonals D and E.
   void recentre(ScaledView primal_weights, ScaledView dual_weights);
 
+  /// Adds this share of its own diagonal to the system for the multipliers. It is singular to
+  /// rounding wherever the rows that are large outnumber the free variables.
+  void damp(double share) { damping_ = share; }
   /// The system for the next step. It refers to this object, which must not change meanwhile.
   ActiveSystem::Parts system_parts();
   enum class Outcome { partial, exact, failed };
@@ -50,6 +53,7 @@ class Newton {
   /// product = B'y.
   void multiply_transposed(VectorView y, std::span<double> product);
   void update_residuals();
+  void update_damping();
   void multiply_quadratic(VectorView x, Vector& product);
   double line_search(double slope, double curvature);
 
@@ -70,7 +74,9 @@ class Newton {
 
   // One entry for each row of M, then of A.
   Vector multipliers_, dual_centre_, rhs_, dual_diagonal_, residual_;
+  Vector damped_diagonal_;  // the system's E
 
+  double damping_ = 0;
   double gap_ = 0;
 };
 

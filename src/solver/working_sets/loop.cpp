@@ -1,6 +1,8 @@
 // Decides when rounds on working sets are checked, and when they are given up. An epoch is a round.
 
 #include "solver/explain.hpp"
+#include "solver/finish/pivots.hpp"
+#include "solver/stall_watch.hpp"
 #include "solver/working_sets/rounds.hpp"
 
 namespace arpdc {
@@ -20,6 +22,10 @@ constexpr double first_safety_factor = 1.05;
 constexpr double safety_growth = 1.5;
 /// Failed checks after which single precision is taken to be at fault.
 constexpr int failures_before_refining = 3;
+/// Pivots are given up after this many batches in a row that gain nothing.
+constexpr int most_fruitless_batches = 4;
+/// A batch gains if it lowers the objective by this share of what may be left.
+constexpr double gaining_share = 1e-3;
 
 class WorkingSetLoop {
  public:
@@ -46,11 +52,14 @@ class WorkingSetLoop {
     record();
     Judge& judge = run_.judge;
     std::optional<Status> limit;
-    while (!judge.verdict() && !stalled_ && !(limit = run_.recorder.limit(epoch_))) take_round();
+    while (!judge.verdict() && !stalled_ && !(limit = find_limit())) {
+      pivots_ ? take_pivots(*pivots_) : take_round();
+    }
     if (!checked_) check();
     report();
     if (stalled_ && !judge.verdict()) return std::nullopt;
     run_.recorder.save_checkpoint();
+    judge.prefer_lowest();
     run_.recorder.add_row(epoch_, judge.certificate().objective, norm(judge.answer().residual));
     if (!judge.verdict() && judge.certificate().error() < error_) {
       run_.result.notes.push_back(earlier_answer_note(epoch_, error_));
@@ -60,6 +69,57 @@ class WorkingSetLoop {
   }
 
  private:
+  std::optional<Status> find_limit() {
+    if (const std::optional<Status> limit = run_.recorder.limit(epoch_)) return limit;
+    const bool stuck = pivots_ ? fruitless_batches_ >= most_fruitless_batches : is_flat();
+    return stuck ? std::optional(Status::stalled) : std::nullopt;
+  }
+
+  bool is_flat() const { return stalls_.all_is_flat(StallWatch::usual_allowance); }
+
+  /// A computed Hessian has no sweeps to turn to. Pivots take over once the rounds have cost as
+  /// much as those are expected to.
+  void consider_pivots() {
+    if (run_.plan.tolerance == 0) return;
+    check();
+    const auto count = static_cast<double>(run_.model.variables());
+    const auto places = std::min(count, static_cast<double>(rounds_.capacity()));
+    const double work =
+        places * (static_cast<double>(rounds_.steps()) / 4 + count * static_cast<double>(epoch_));
+    stalls_.observe(run_.judge.advances(), work);
+    const double price = Pivots::work(run_.model, point_.x);
+    if (run_.judge.verdict() || stalled_ || !may_pivot_ || price == infinity ||
+        (price > work && !is_flat())) {
+      return;
+    }
+    run_.session.log("working sets give way to pivots: the error has stopped falling");
+    pivots_.emplace(run_, hessian_.diagonal());
+    check_in_full();
+  }
+
+  void take_pivots(Pivots& pivots) {
+    Judge& judge = run_.judge;
+    const Stopwatch watch;
+    const Advances advances = judge.advances();
+    may_pivot_ = pivots.advance(point_, judge.last().objective);
+    run_.result.seconds.finish += watch.seconds();
+    ++epoch_;
+    check_in_full();
+    record();
+    const double objective = judge.last().objective;
+    const bool gained =
+        objective + gaining_share * std::min(error_, 1.0) * std::abs(objective) < lowest_;
+    lowest_ = std::min(lowest_, objective);
+    fruitless_batches_ = gained || judge.advances() != advances ? 0 : fruitless_batches_ + 1;
+    if (!may_pivot_) pivots_.reset();
+  }
+
+  /// Trusts none of the slopes that are known.
+  void check_in_full() {
+    checked_x_.clear();
+    check();
+  }
+
   void take_round() {
     const Stopwatch watch;
     const Rounds::Outcome outcome = rounds_.take(run_.judge.target() / error_);
@@ -69,7 +129,7 @@ class WorkingSetLoop {
     estimate();
     record();
     watch_progress(outcome);
-    if (stalled_) return;
+    if (stalled_ || checked_) return;
     if (is_promising()) return review();
     // Variables that were set aside too early must not be found only at the end. Nor may the sizes
     // that the estimate is relative to remain those of a cold start.
@@ -102,9 +162,8 @@ class WorkingSetLoop {
     const bool overflowed = !std::isfinite(rounds_.objective());
     if (!outgrown && !overflowed && idle_turns_ < stalled_turns) return;
     idle_turns_ = 0;
-    // A computed Hessian has no better loop to turn to.
-    stalled_ = !computed_ || overflowed;
-    if (!stalled_) return;
+    if (computed_ && !overflowed) return consider_pivots();
+    stalled_ = true;
     run_.session.log("working sets give way to sweeps: {}",
                      outgrown ? "too many variables are free" : "the error has stopped falling");
   }
@@ -174,6 +233,11 @@ class WorkingSetLoop {
   bool computed_;  // whether exact slopes cost far more than those that the rounds keep
   Point& point_;
   Rounds rounds_;
+  std::optional<Pivots> pivots_;
+  bool may_pivot_ = run_.session.options.finish && run_.plan.only_sums;
+  int fruitless_batches_ = 0;
+  double lowest_ = infinity;  // of the objectives after pivots
+  StallWatch stalls_;
   Vector checked_x_;
   Index epoch_;
   double slope_error_ = 0;  // a bound, if the Hessian is computed
