@@ -80,3 +80,4 @@ test-arm64:
 	  env JOBS=$(JOBS) tools/test-arm64 -DARPDC_DATA_DIR=$(if $(DATA),/share)
 
 include Makefile.experiments
+include tests/property/rules.mk
