@@ -1,12 +1,30 @@
 #include "problems/words.hpp"
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <tuple>
+#include <utility>
 
 namespace arpdc {
 namespace {
 
 char lower_letter(char letter) {
   return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+}
+
+/// The words before a level's first number, that number, and the side of it that the level lies on.
+std::tuple<std::string, double, int> natural_key(std::string_view level) {
+  if (level.starts_with('+')) level.remove_prefix(1);
+  if (const LeadingNumber number = leading_number(level); number.length == level.size())
+    return {"", number.value, 0};
+  const int side = level.starts_with('<') ? -1 : level.starts_with('>') ? 1 : 0;
+  level.remove_prefix(std::min(level.find_first_not_of("<>=[( "), level.size()));
+  const std::size_t digit = std::min(level.find_first_of("0123456789"), level.size());
+  const std::size_t begin = digit == 1 && level[0] == '-' ? 0 : digit;
+  const std::size_t end = std::min(level.find_first_not_of("0123456789.", digit), level.size());
+  return {lower_case(level.substr(0, begin)),
+          leading_number(level.substr(begin, end - begin)).value, side};
 }
 
 }  // namespace
@@ -48,6 +66,23 @@ std::optional<Index> to_count(std::string_view word) {
     value = std::min(value * 10 + (letter - '0'), saturated);
   }
   return value;
+}
+
+LeadingNumber leading_number(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc{} || !std::isfinite(value)) return {};
+  return {value, static_cast<std::size_t>(end - text.data())};
+}
+
+void sort_words(std::vector<std::string>& words) {
+  std::ranges::sort(words, {},
+                    [](const std::string& word) { return std::pair(lower_case(word), word); });
+}
+
+void sort_naturally(std::vector<std::string>& levels) {
+  sort_words(levels);
+  std::ranges::stable_sort(levels, {}, natural_key);
 }
 
 }  // namespace arpdc

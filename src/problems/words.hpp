@@ -24,4 +24,17 @@ std::vector<std::string> words_of_name(std::string_view name);
 /// The whole of `word` as an integer that is not negative. Very large ones saturate.
 std::optional<Index> to_count(std::string_view word);
 
+struct LeadingNumber {
+  double value = 0;
+  std::size_t length = 0;  ///< 0 if the text does not begin with a finite number.
+};
+LeadingNumber leading_number(std::string_view text);
+
+/// Puts words in alphabetical order, whatever their case.
+void sort_words(std::vector<std::string>& words);
+
+/// Puts levels in the order of their numbers, as in 2, 10, 10+ or <5, 5-9, 10-14 or g2, g10. Those
+/// without one are in alphabetical order.
+void sort_naturally(std::vector<std::string>& levels);
+
 }  // namespace arpdc

@@ -22,7 +22,9 @@ list(FILTER sources EXCLUDE REGEX /hdf5/)
 add_library(readers STATIC ${sources}
   ${root}/src/kernels/buffer.cpp ${root}/src/kernels/matrix.cpp ${root}/src/parallel/team.cpp
   ${root}/src/parallel/simulated_team.cpp ${root}/src/model/names.cpp
-  ${root}/src/problems/words.cpp)
+  ${root}/src/problems/words.cpp ${root}/src/problems/regression/coefficient_names.cpp
+  ${root}/src/problems/regression/constraint_parser.cpp
+  ${root}/src/problems/regression/named_rows.cpp)
 target_compile_definitions(readers PRIVATE ARPDC_VERSION="0")
 target_include_directories(readers PUBLIC ${root}/include ${root}/src)
 target_link_libraries(readers PUBLIC ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA Iconv::Iconv

@@ -6,7 +6,6 @@
 #include <cmath>
 #include <map>
 #include <set>
-#include <tuple>
 #include <utility>
 
 #include "arpdc/error.hpp"
@@ -14,34 +13,9 @@
 #include "io/file/text.hpp"
 
 namespace arpdc::io {
-namespace {
-
-/// The words before a level's first number, that number, and the side of it that the level lies on.
-std::tuple<std::string, double, int> natural_key(std::string_view level) {
-  if (const std::optional<double> number = to_finite(level)) return {"", *number, 0};
-  const int side = level.starts_with('<') ? -1 : level.starts_with('>') ? 1 : 0;
-  level.remove_prefix(std::min(level.find_first_not_of("<>=[( "), level.size()));
-  const std::size_t digit = std::min(level.find_first_of("0123456789"), level.size());
-  const std::size_t begin = digit == 1 && level[0] == '-' ? 0 : digit;
-  const std::size_t end = std::min(level.find_first_not_of("0123456789.", digit), level.size());
-  return {lower_case(level.substr(0, begin)),
-          to_finite(level.substr(begin, end - begin)).value_or(0), side};
-}
-
-}  // namespace
 
 bool is_unknown_word(std::string_view word) {
   return word.empty() || is_one_of(word, {"na", "n/a", "#n/a", "<na>", "nan", "null", "?"});
-}
-
-void sort_words(std::vector<std::string>& words) {
-  std::ranges::sort(words, {},
-                    [](const std::string& word) { return std::pair(lower_case(word), word); });
-}
-
-void sort_naturally(std::vector<std::string>& levels) {
-  sort_words(levels);
-  std::ranges::stable_sort(levels, {}, natural_key);
 }
 
 std::vector<double> code_classes(std::span<const std::string> words, Coding& coding) {

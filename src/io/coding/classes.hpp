@@ -9,18 +9,12 @@
 #include <vector>
 
 #include "problems/coding.hpp"
+#include "problems/words.hpp"
 
 namespace arpdc::io {
 
 /// Whether a label or a level says that it is not known. "None" and "-" can be real ones.
 bool is_unknown_word(std::string_view word);
-
-/// Puts words in alphabetical order, whatever their case.
-void sort_words(std::vector<std::string>& words);
-
-/// Puts levels in the order of their numbers, as in 2, 10, 10+ or <5, 5-9, 10-14 or g2, g10. Those
-/// without one are in alphabetical order.
-void sort_naturally(std::vector<std::string>& levels);
 
 /// Sets the classes to the distinct `words`, in alphabetical order, and returns each word's label.
 /// Spellings such as yes and Yes are one class, if that leaves two. Two spellings of an accent
