@@ -110,8 +110,8 @@ def trial(draw, command):
     assert_at_most((violations - 10 * TOLERANCE * sizes).max(), 0, "a row's excess")
     optimum = objective(best * units)
     # An optimum near zero is accurate beside the terms of the objective, or 1 if that is less.
-    terms = abs(program.q) @ (abs(best * units) + units)
-    allowed = 10 * TOLERANCE * (abs(optimum) + min(terms, 1)) + 1e-12 * (terms + cost)
+    terms = abs(program.q) @ (abs(best * units) + units) or cost
+    allowed = 10 * TOLERANCE * (abs(optimum) + min(terms, 1)) + 1e-12 * terms
     assert_at_most(abs(objective(x) - result.objective), allowed, "the reported objective's error")
     assert_at_most(abs(objective(x) - optimum), allowed, "the objective's error")
     assert_at_most(abs(multipliers @ errors), allowed, "the rows' gap")
