@@ -201,13 +201,16 @@ Audit::Finding Audit::audit_linear(const Answer& answer, bool patient, Team& tea
   if (found.gap <= subject_.tolerance) return found;
 
   Vector weights = to_vector(answer.weights);
+  const auto zeros = std::ranges::count(fit.coefficients, 0.0);
+  const double usual =
+      margin / std::sqrt(static_cast<double>(std::ssize(fit.coefficients) - zeros + 1));
   double distance = 0;
   for (std::size_t i = 0; i < weights.size(); ++i) {
-    distance += square(weights[i] - margin * summed[i]) / 2;
+    // The solver has fitted x to its own rounding of that sum, so the usual error counts too.
+    distance += square(std::abs(weights[i] - margin * summed[i]) + usual * errors[i]) / 2;
     weights[i] /= margin;
   }
-  // More steps bring the coefficients nearer only if the solver's weights are not their sum.
-  if (patient && distance > 0 && ++refusals_ <= most_refusals) return found;
+  if (patient && ++refusals_ <= most_refusals) return found;
   const double gap =
       relative_gap(distance + linear_gap(answer, fit, weights, {}, team), answer.objective);
   if (gap > subject_.tolerance && 2 * gap > found.gap) return found;
