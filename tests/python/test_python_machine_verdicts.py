@@ -155,9 +155,9 @@ def test_a_program_solved_again_forgets_the_size_of_its_last_answer(seed):
 
 
 def test_a_tolerance_below_rounding_stalls():
-    Z, target = plane(1, 30)
+    Z, target = plane(1, 60)
     with pytest.warns(ConvergenceWarning, match="stopped falling"):
-        result = arpdc.solve_qp(Z.T @ Z, -Z.T @ target, A=Z[:2], b=target[:2], tol=1e-30, **LIMIT)
+        result = arpdc.LinearSVC(tol=1e-30, **LIMIT).fit(Z, target > 0).results_[0]
     assert result.status == "stalled" and result.gap < 1e-12
 
 
