@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -49,11 +50,32 @@ def check_log_contrast(folder):
     assert found["age"] == pytest.approx(0.06, abs=0.03)
 
 
+def check_tariff(folder):
+    def steps(name):
+        rows = [line.split(",") for line in (folder / name).read_text().splitlines()]
+        return np.diff([0, *(float(value) for key, value in rows if key.startswith("malus="))])
+
+    assert steps("free.csv").min() < -0.01
+    assert steps("tariff.csv").min() > -1e-6
+    assert steps("tariff.csv").sum() == pytest.approx(11 * 0.08, abs=0.2)
+    claims = np.loadtxt(folder / "new.csv", delimiter=",", skiprows=1, usecols=4)
+    assert np.loadtxt(folder / "expected.txt").sum() == pytest.approx(claims.sum(), rel=0.15)
+
+
+def check_synthetic_control(folder):
+    weights = load_run(folder / "A.h5").solution["x"]
+    assert weights.min() >= 0 and weights.sum() == pytest.approx(1, abs=1e-5)
+    sales = np.genfromtxt(folder / "sales.csv", delimiter=",", names=True)
+    assert sales["A"][-1] - np.loadtxt(folder / "A.txt")[-1] == pytest.approx(-15, abs=1.5)
+
+
 CHECKS = {
     "classifier": check_classifier,
     "log_contrast": check_log_contrast,
     "own_problem": check_own_problem,
     "portfolio": check_portfolio,
+    "synthetic_control": check_synthetic_control,
+    "tariff": check_tariff,
 }
 
 

@@ -39,6 +39,8 @@ struct Coding {
       classes;                ///< What the labels 0, 1, ... stand for; or they are the file's.
   bool against_rest = false;  ///< Class 0 stands for every label but that of class 1.
   std::vector<FeatureScale> scales = {};  ///< In the features' order, for those that have one.
+  std::string offset = {};    ///< The column that is added to a regression's score, if any.
+  std::string exposure = {};  ///< Likewise the one whose logarithm is.
 
   /// Column k made the features from entry k up to entry k + 1.
   std::vector<Index> first_features() const {

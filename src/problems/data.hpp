@@ -243,6 +243,18 @@ struct RegressionData {
   bool standardize = false;
   bool log_counts = false;
   double pseudocount = 1;
+  double power = Regression{}.power;
+  double delta = Regression{}.delta;
+  double quantile = Regression{}.quantile;
+  std::vector<double> offsets;
+  bool nonnegative = false;
+  bool simplex = false;
+  std::vector<double> groups;
+  Matrix fused;
+  /// What people call the rows. There may be none, and any may be empty.
+  std::vector<std::string> equality_labels;
+  std::vector<std::string> inequality_labels;
+  std::vector<std::string> fused_labels;
 
   Regression problem() const {
     return {features.view(),
@@ -261,7 +273,15 @@ struct RegressionData {
             l1_ratio,
             standardize,
             log_counts,
-            pseudocount};
+            pseudocount,
+            power,
+            delta,
+            quantile,
+            features.own_rows(offsets),
+            nonnegative,
+            simplex,
+            groups,
+            fused.view()};
   }
   ProblemSizes sizes() const { return sizes_of(features); }
 
@@ -285,6 +305,17 @@ struct RegressionData {
     visit("standardize", &RegressionData::standardize, FieldRule::added);
     visit("log_counts", &RegressionData::log_counts, FieldRule::added);
     visit("pseudocount", &RegressionData::pseudocount, FieldRule::added);
+    visit("power", &RegressionData::power, FieldRule::added);
+    visit("delta", &RegressionData::delta, FieldRule::added);
+    visit("quantile", &RegressionData::quantile, FieldRule::added);
+    visit("offsets", &RegressionData::offsets, FieldRule::added);
+    visit("nonnegative", &RegressionData::nonnegative, FieldRule::added);
+    visit("simplex", &RegressionData::simplex, FieldRule::added);
+    visit("groups", &RegressionData::groups, FieldRule::added);
+    visit("fused", &RegressionData::fused, FieldRule::added);
+    visit("equality_labels", &RegressionData::equality_labels, FieldRule::added);
+    visit("inequality_labels", &RegressionData::inequality_labels, FieldRule::added);
+    visit("fused_labels", &RegressionData::fused_labels, FieldRule::added);
   }
 };
 

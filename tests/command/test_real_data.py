@@ -116,3 +116,17 @@ def test_a_loose_tolerance_still_bounds_the_objective(cli, data_dir):
 def test_daily_prices_say_how_empty_cells_were_treated(cli, data_dir):
     result = cli.json("portfolio --fully-invested", data_dir / "portfolio" / "stock_prices.csv")
     assert any("empty" in note for note in result["notes"])
+
+
+def test_the_known_fits(cli, data_dir):
+    births = cli.json(
+        "fit --response bweight --loss quantile --quantile 0.1",
+        data_dir / "fits/birthweight.csv.xz",
+    )
+    assert births["objective"] == approx(101.5018501, rel=1e-6)
+    with lzma.open(data_dir / "fits/synth_prop99.csv.xz", "rt") as file:
+        (cli.folder / "before.csv").write_text("".join(itertools.islice(file, 20)))
+    control = cli.json(
+        "fit before.csv --response California --exclude Year --simplex --no-intercept"
+    )
+    assert control["objective"] == approx(1.371831, rel=1e-5)

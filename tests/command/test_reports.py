@@ -206,7 +206,7 @@ def test_help_covers_every_command_and_the_manual_every_flag(cli, request):
     docs = request.config.rootpath / "docs"
     manual = "".join(page.read_text() for page in docs.glob("*.md"))
     commands = re.findall(r"^  (\w+) ", cli.run("--help").out, re.MULTILINE)
-    assert len(commands) == 10
+    assert len(commands) == 11
     for command in commands:
         text = cli.run(f"{command} --help").out
         assert f"Example: arpdc {command} " in text

@@ -129,8 +129,11 @@ def test_a_damaged_model_is_refused(cli, study):
     text = Path("m").read_text()
     for old, new, cause in [
         ("end\n", "", "stops before"),
-        ("regression 1", "regression 2", "line 1: this release reads version 1"),
-        ("loss squared", "loss huber", "line 2: the loss 'huber'"),
+        ("regression 1", "regression 3", "line 1: this release reads versions 1 and 2"),
+        ("loss squared", "loss hinge", "line 2: the loss 'hinge'"),
+        ("loss squared", "loss huber", "needs its delta"),
+        ("loss squared", "loss huber\ndelta -1", "line 3: Huber's delta is -1"),
+        ("loss squared", "loss multinomial\nlabels 1 2 3", "a value for each label"),
         ("loss squared", "loss logistic", "two labels"),
         ("pseudocount 0.5\n", "", "needs a pseudocount"),
         ("coefficients 6", "coefficients 7", "6 coefficients, not 7"),

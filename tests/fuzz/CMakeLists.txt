@@ -17,7 +17,7 @@ add_link_options(-fsanitize=fuzzer,address,undefined)
 
 set(root ${CMAKE_CURRENT_SOURCE_DIR}/../..)
 file(GLOB sources CONFIGURE_DEPENDS ${root}/src/io/*.cpp ${root}/src/io/*/*.cpp
-     ${root}/src/problems/prices/*.cpp)
+     ${root}/src/problems/prices/*.cpp ${root}/src/terms/*.cpp)
 list(FILTER sources EXCLUDE REGEX /hdf5/)
 add_library(readers STATIC ${sources}
   ${root}/src/kernels/buffer.cpp ${root}/src/kernels/matrix.cpp ${root}/src/parallel/team.cpp

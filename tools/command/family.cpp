@@ -56,6 +56,10 @@ void write_points(io::CsvWriter& csv, std::span<const std::string> names,
 
 }  // namespace
 
+bool Family::is_called(std::string_view name) const {
+  return usage().name == name || std::ranges::count(aliases(), name, &Usage::name) > 0;
+}
+
 void Family::adopt(ProblemData data, const Request& request, io::Notes& notes) {
   problem_ = std::move(data);
   apply_flags(request, notes);

@@ -55,6 +55,9 @@ class Family {
 
   /// Of the family's own command. The name is the `family` of its alternative of ProblemData.
   virtual Usage usage() const = 0;
+  /// Further commands for the same family. `Request::family` says which one was typed.
+  virtual std::vector<Usage> aliases() const { return {}; }
+  bool is_called(std::string_view name) const;
   virtual FamilyFlags flags(Request& /*request*/) { return {}; }
   /// Throws InputError for flags that do not go together. The family may not be the chosen one.
   virtual void check_flags(const Request& /*request*/) const {}
@@ -90,6 +93,8 @@ class Family {
   virtual void write_csv(io::CsvWriter& csv, const Outcome& outcome) const;
   /// What a run stores under /solution. It borrows from this object and from `outcome`.
   virtual io::Solution solution(const Outcome& outcome) const;
+  /// What the JSON and a stored run say of the solve as a whole, beside its stages' figures.
+  virtual io::Record findings() const { return {}; }
   /// What the plain summary begins with, ahead of the status.
   virtual std::string preface(const Request& /*request*/, const Outcome& /*outcome*/) const {
     return {};

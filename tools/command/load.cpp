@@ -14,7 +14,7 @@ namespace {
 
 Family& family_called(std::string_view name, const Families& families) {
   for (const auto& family : families) {
-    if (family->usage().name == name) return *family;
+    if (family->is_called(name)) return *family;
   }
   throw InputError(fmt::format("this program does not know the family {}", name));
 }
@@ -62,7 +62,7 @@ ReadProblem read_stored(const Request& request, const Families& families, Ranks&
   }
   ProblemData data = io::read_problem(path, notes, ranks);
   const std::string_view name = io::family_name(data);
-  if (!request.family.empty() && request.family != name) {
+  if (!request.family.empty() && !family_called(request.family, families).is_called(name)) {
     throw InputError(fmt::format("{}: the problem's family is {}, not {}; use arpdc solve", path,
                                  name, request.family));
   }

@@ -64,6 +64,7 @@ void check_row_vectors(const Request& request, const ProblemData& data, Index ro
   } else if (const auto* regression = std::get_if<RegressionData>(&data)) {
     check(regression->response, "response", false);
     check(regression->sample_weights, "sample_weights", true);
+    check(regression->offsets, "offsets", true);
   } else if (const auto* pursuit = std::get_if<BasisPursuitData>(&data)) {
     check(pursuit->rhs, "rhs", false);
   }

@@ -23,9 +23,11 @@
 namespace arpdc::command {
 namespace {
 
-SvmData read_stored_samples(const std::string& path, io::Notes& notes) {
+SvmData read_stored_samples(const std::string& path, std::vector<double>& offsets,
+                            io::Notes& notes) {
   ProblemData data = io::read_problem(path, notes);
   if (auto* table = std::get_if<RegressionData>(&data)) {
+    offsets = std::move(table->offsets);
     data = SvmData{.samples = std::move(table->features),
                    .labels = std::move(table->response),
                    .coding = std::move(table->coding)};
@@ -45,7 +47,8 @@ SvmData read_stored_samples(const std::string& path, io::Notes& notes) {
 /// A stored problem is already coded, so its columns must be the model's.
 io::NewSamples stored_samples_for(const Coding& coding, const std::string& path, int& first_index,
                                   io::Notes& notes) {
-  SvmData data = read_stored_samples(path, notes);
+  std::vector<double> offsets;
+  SvmData data = read_stored_samples(path, offsets, notes);
   const std::vector<CodedColumn>& columns = data.coding.columns;
   if (!columns.empty() && !coding.columns.empty() && columns != coding.columns) {
     throw InputError(
@@ -53,7 +56,10 @@ io::NewSamples stored_samples_for(const Coding& coding, const std::string& path,
   }
   first_index = data.first_index;
   io::apply_scales(io::inverse_scales(data.coding.scales), data.samples);
-  return {std::move(data.samples), io::recode_labels(std::move(data.labels), data.coding, coding)};
+  return {std::move(data.samples),
+          io::recode_labels(std::move(data.labels), data.coding, coding),
+          {},
+          std::move(offsets)};
 }
 
 /// Calls visit(sample) for each row of the data, with nothing for one that was dropped.
@@ -132,9 +138,14 @@ class PredictCommand final : public Command {
   }
 
   std::vector<FlagGroup> flags(Request& request) override {
-    Flags reading{{"--response", "NAME", "A table's column of true labels [as in training]",
-                   store_text(response_)},
-                  keep_flag(request)};
+    Flags reading{
+        {"--response", "NAME", "A table's column of true labels [as in training]",
+         store_text(response_)},
+        {"--exposure", "NAME", "Its column of exposures, for a regression [as in training]",
+         store_text(exposure_)},
+        {"--offset", "NAME", "Its column of offsets, for a regression [as in training]",
+         store_text(offset_)},
+        keep_flag(request)};
     add_data_table_flags(reading, request);
     // clang-format off
     Flags outputs{
@@ -163,6 +174,8 @@ class PredictCommand final : public Command {
   std::string probabilities_path_;
   bool by_probability_ = false;
   std::string response_;
+  std::string exposure_;
+  std::string offset_;
 };
 
 int PredictCommand::run(const Request& request) {
@@ -170,6 +183,12 @@ int PredictCommand::run(const Request& request) {
   const Stopwatch reading;
   const std::unique_ptr<Predictor> model = read_predictor(open_text(request, request.files[0]));
   const std::string& path = request.files[1];
+  if (!exposure_.empty() && !model->takes_exposure())
+    throw InputError("--exposure needs a model with the poisson, gamma or tweedie loss");
+  if (!offset_.empty() && !model->takes_offset())
+    throw InputError("--offset needs a regression, with any loss but the multinomial");
+  if ((!exposure_.empty() || !offset_.empty()) && io::looks_like_hdf5(path))
+    throw InputError(path + ": --exposure and --offset are for tables, not stored problems");
   int first_index = 1;
   io::NewSamples samples;
   if (io::looks_like_hdf5(path)) {
@@ -178,11 +197,16 @@ int PredictCommand::run(const Request& request) {
     io::Input input = open_text(request, path);
     const io::ModelInputs inputs = model->inputs(input.text());
     first_index = inputs.first_index;
-    samples = io::read_new_samples(std::move(input), inputs,
-                                   {request.table, response_, request.file_threads()}, notes);
+    samples = io::read_new_samples(
+        std::move(input), inputs,
+        {request.table, response_, request.file_threads(), exposure_, offset_}, notes);
   }
   const double read_seconds = reading.seconds();
   if (samples.truth.empty()) throw InputError(path + ": has no samples");
+  const Coding& coding = model->coding();
+  if (samples.offsets.empty() && !(coding.exposure.empty() && coding.offset.empty()))
+    throw InputError(path + ": has no exposure or offset, which the model needs; give a table");
+  model->set_offsets(samples.offsets);
 
   const Stopwatch predicting;
   const bool likeliest =

@@ -62,6 +62,14 @@ PredictionReport assess(const Predictor& model, const std::vector<double>& predi
       truth, [&](double value) { return regression ? std::isfinite(value) : !std::isnan(value); });
   PredictionReport report = regression ? assess_values(predicted, truth, known)
                                        : assess_classes(model, predicted, truth, known);
+  if (const std::optional<double> deviance = model.deviance(truth)) {
+    report.values.push_back({"deviance", *deviance});
+    // The squared loss's is in the line above.
+    const double* const error = io::find<double>(report.values, "mean_squared_error");
+    const bool repeats = error != nullptr && std::abs(*deviance - *error) <= 1e-9 * *error;
+    if (!std::isnan(*deviance) && !repeats)
+      report.summary += fmt::format("mean deviance {:.6g}\n", *deviance);
+  }
   io::append(report.values, {{"samples", std::ssize(predicted)}, {"labelled", known}});
   return report;
 }

@@ -16,10 +16,15 @@ namespace {
 /// In the order of the help.
 Commands all_commands() {
   Commands commands;
-  for (std::unique_ptr<Family>& family : all_families()) {
-    Families one;
-    one.push_back(std::move(family));
-    commands.push_back(solve_command(std::move(one)));
+  const Families families = all_families();
+  for (std::size_t k = 0; k < families.size(); ++k) {
+    std::vector<Usage> usages = families[k]->aliases();
+    usages.push_back(families[k]->usage());
+    for (const Usage& usage : usages) {
+      Families one;
+      one.push_back(std::move(all_families()[k]));
+      commands.push_back(solve_command(std::move(one), usage));
+    }
   }
   commands.push_back(solve_command(all_families()));
   for (const auto make : {predict_command, generate_command, convert_command, inspect_command}) {

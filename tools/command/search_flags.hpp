@@ -22,6 +22,8 @@ class SearchFlags {
   /// Reads the file of folds, if there is one.
   void load(const Request& request, SampleRows rows, io::Notes& notes);
 
+  void prefer(Metric metric) { plan_.metric = plan_.metric.value_or(metric); }
+
   /// All but the values to try.
   const CrossValidation& plan() const { return plan_; }
   /// Adds what decides the folds and the choice to a checkpoint's identity.

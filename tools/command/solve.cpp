@@ -97,10 +97,11 @@ int exit_code(Status status) {
 
 class SolveCommand final : public Command {
  public:
-  explicit SolveCommand(Families families) : families_(std::move(families)) {}
+  SolveCommand(Families families, std::optional<Usage> own)
+      : families_(std::move(families)), own_(own) {}
 
   Usage usage() const override {
-    if (families_.size() == 1) return families_[0]->usage();
+    if (own_) return *own_;
     return {"solve",
             "Solve a problem stored in HDF5",
             "PROBLEM.h5",
@@ -112,7 +113,7 @@ class SolveCommand final : public Command {
 
   std::vector<FlagGroup> flags(Request& request) override {
     request.solves = true;
-    if (families_.size() == 1) request.family = usage().name;
+    if (own_) request.family = usage().name;
     FamilyFlags own = flags_of(families_, request);
     own.problem.insert(own.problem.end(), own.solving.begin(), own.solving.end());
     own.outputs.push_back({"--csv", "FILE", "Write the solution with its names",
@@ -139,6 +140,7 @@ class SolveCommand final : public Command {
 
  private:
   Families families_;
+  std::optional<Usage> own_;
   std::string csv_path_;
   std::string run_path_;
 };
@@ -197,6 +199,7 @@ int SolveCommand::run(const Request& request) {
   record_outcome(run, outcome, request.options, timing, notes);
   if (request.json || !run_path_.empty())
     run.stages = describe_stages(outcome, std::ssize(outcome.stages));
+  io::append(run.summary, family.findings());
   if (search) record_search(run, *search);
   write(run_path_, [&] {
     run.environment = describe_environment();
@@ -218,8 +221,8 @@ int SolveCommand::run(const Request& request) {
 
 }  // namespace
 
-std::unique_ptr<Command> solve_command(Families families) {
-  return std::make_unique<SolveCommand>(std::move(families));
+std::unique_ptr<Command> solve_command(Families families, std::optional<Usage> own) {
+  return std::make_unique<SolveCommand>(std::move(families), own);
 }
 
 }  // namespace arpdc::command

@@ -138,7 +138,10 @@ class ConvertCommand final : public StoreCommand {
 
   std::vector<FlagGroup> flags(Request& request) override {
     std::vector<std::string_view> names;
-    for (const auto& family : families_) names.push_back(family->usage().name);
+    for (const auto& family : families_) {
+      names.push_back(family->usage().name);
+      for (const Usage& alias : family->aliases()) names.push_back(alias.name);
+    }
     FamilyFlags own = flags_of(families_, request);
     own.problem.insert(
         own.problem.begin(),

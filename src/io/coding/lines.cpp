@@ -61,6 +61,8 @@ std::vector<std::string> coding_lines(const Coding& coding) {
     lines.push_back(line_of(line_of(key, {&column.name, 1}), column.levels));
   }
   if (!coding.response.empty()) lines.push_back(line_of("response", {&coding.response, 1}));
+  if (!coding.exposure.empty()) lines.push_back(line_of("exposure", {&coding.exposure, 1}));
+  if (!coding.offset.empty()) lines.push_back(line_of("offset", {&coding.offset, 1}));
   if (coding.headerless_width > 0)
     lines.push_back(fmt::format("headerless {}", coding.headerless_width));
   if (!coding.classes.empty()) {
@@ -80,6 +82,10 @@ void read_coding_line(std::string_view line, Coding& coding) {
     coding.columns.push_back({names[0], {names.begin() + 1, names.end()}});
   } else if (key == "response" && count == 1) {
     coding.response = names[0];
+  } else if (key == "exposure" && count == 1) {
+    coding.exposure = names[0];
+  } else if (key == "offset" && count == 1) {
+    coding.offset = names[0];
   } else if (key == "headerless" && count == 1 && to_count(names[0])) {
     coding.headerless_width = to_count(names[0]).value_or(0);
   } else if ((key == "classes" && count > 0) || (key == "rest_and_class" && count == 2)) {

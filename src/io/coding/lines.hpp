@@ -4,6 +4,7 @@
 //   column age
 //   category home%20town north south west
 //   response outcome
+//   exposure years
 //   classes healthy sick
 //   scale 1 41.5 12.25
 // The functions that throw InputError give the cause alone, and the caller adds the place.

@@ -7,6 +7,7 @@
 #include <limits>
 #include <map>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "io/coding/classes.hpp"
@@ -15,6 +16,7 @@
 #include "io/libsvm/samples.hpp"
 #include "io/table/features.hpp"
 #include "io/table/selection.hpp"
+#include "io/table/training_table.hpp"
 
 namespace arpdc::io {
 namespace {
@@ -24,7 +26,8 @@ constexpr double foreign_class = std::numeric_limits<double>::infinity();
 /// A model of LIBSVM data expects more of the same, however damaged, unless it is plainly a table.
 bool comes_as_table(std::string_view text, const ModelInputs& model,
                     const NewSampleOptions& options) {
-  if (!options.response.empty()) return true;
+  if (!options.response.empty() || !options.exposure.empty() || !options.offset.empty())
+    return true;
   return model.coding.columns.empty() ? is_plainly_a_table(text) : !is_libsvm(text);
 }
 
@@ -47,6 +50,8 @@ class ColumnMatcher {
                place >= 0 && (named || numbered)) {
       response_ = place;
     }
+    exposure_ = side_column(options.exposure, coding.exposure, "exposure");
+    offset_ = side_column(options.offset, coding.offset, "offset");
     if (coded_.empty()) coded_.resize(model.features);
     named || numbered ? match_by_name() : match_in_order();
   }
@@ -54,8 +59,23 @@ class ColumnMatcher {
   const std::vector<CodedColumn>& coded() const { return coded_; }
   const std::vector<UsedColumn>& columns() const { return columns_; }
   std::optional<Index> response() const { return response_; }
+  std::optional<Index> exposure() const { return exposure_; }
+  std::optional<Index> offset() const { return offset_; }
 
  private:
+  std::optional<Index> side_column(const std::string& given, const std::string& fitted,
+                                   const std::string& role) {
+    if (given.empty() && fitted.empty()) return std::nullopt;
+    const Index place =
+        given.empty() ? NameIndex(names_).find(fitted) : find_column(table_, given, "the " + role);
+    if (place < 0) {
+      table_.input().fail(
+          fmt::format("the model needs one column called {} for its {}, or --{} NAME; there are {}",
+                      quote(fitted), role, role, quote_some(names_)));
+    }
+    return place;
+  }
+
   void use(Index place) {
     columns_.push_back(known_column(table_, place, coded_[columns_.size()].levels));
   }
@@ -79,7 +99,9 @@ class ColumnMatcher {
   }
 
   void match_in_order() {
-    if (response_) taken_[*response_] = true;
+    for (const std::optional<Index>& place : {response_, exposure_, offset_}) {
+      if (place) taken_[*place] = true;
+    }
     std::vector<Index> places;
     for (Index column = 0; column < table_.columns(); ++column) {
       const bool unused =
@@ -102,6 +124,8 @@ class ColumnMatcher {
   std::vector<std::string> names_;
   std::vector<UsedColumn> columns_;
   std::optional<Index> response_;
+  std::optional<Index> exposure_;
+  std::optional<Index> offset_;
 };
 
 double read_truth(const Table& table, Index row, const UsedColumn& response, const Coding& coding) {
@@ -110,6 +134,22 @@ double read_truth(const Table& table, Index row, const UsedColumn& response, con
   if (is_missing(table, row, response)) return std::nan("");
   if (!words && coding.classes.empty()) return table.number(row, column);
   return find_class(coding, table.text(row, column)).value_or(foreign_class);
+}
+
+std::vector<double> read_offsets(const Table& table, const ColumnMatcher& match,
+                                 std::span<const Index> rows) {
+  const std::optional<Index> exposure = match.exposure();
+  const std::optional<Index> offset = match.offset();
+  const SideColumn rule{"the exposure", "", SideColumn::Sign::positive};
+  std::vector<double> offsets(exposure || offset ? rows.size() : 0);
+  for (std::size_t i = 0; i < offsets.size(); ++i) {
+    if (offset) offsets[i] = table.number(rows[i], *offset);
+    if (!exposure) continue;
+    const double value = table.number(rows[i], *exposure);
+    check_sign(table, rows[i], *exposure, value, rule);
+    offsets[i] += std::log(value);
+  }
+  return offsets;
 }
 
 NewSamples read_new_table(const Input& input, const ModelInputs& model,
@@ -122,9 +162,14 @@ NewSamples read_new_table(const Input& input, const ModelInputs& model,
                      .samples = true},
                     notes);
   const ColumnMatcher match(table, model, options);
-  const SortedRows rows = sort_rows(table, match.columns(), options.table.drop_incomplete);
+  std::vector<UsedColumn> needed = match.columns();
+  for (const std::optional<Index>& side : {match.exposure(), match.offset()}) {
+    if (side) needed.push_back({*side});
+  }
+  const SortedRows rows = sort_rows(table, needed, options.table.drop_incomplete);
   NewSamples samples{make_features(table, match.coded(), match.columns(), rows.complete),
-                     std::vector(rows.complete.size(), std::nan("")), rows.dropped};
+                     std::vector(rows.complete.size(), std::nan("")), rows.dropped,
+                     read_offsets(table, match, rows.complete)};
   const std::optional<Index> place = match.response();
   if (!place) return samples;
   const UsedColumn response = known_column(table, *place, coding.classes);

@@ -24,12 +24,15 @@ struct NewSamples {
   /// and infinite for a class that the model does not have.
   std::vector<double> truth;
   std::vector<Index> dropped_rows = {};  ///< A table's incomplete rows, from 0, which are not here.
+  std::vector<double> offsets = {};      ///< For each sample, if there is an offset or an exposure.
 };
 
 struct NewSampleOptions {
   TableOptions table;
   std::string response;  ///< The column of true values, if it is not called as it was in fitting.
   int threads = 1;
+  std::string exposure = {};  ///< Like `response`.
+  std::string offset = {};
 };
 
 /// Whether text that could be LIBSVM data, however damaged, is plainly a table instead.

@@ -30,8 +30,9 @@ UsedColumn find_response(const Table& table, std::string_view name, bool classes
   const Index place = find_column(table, name, "the response");
   const bool text = table.column(place).kind == ColumnKind::text;
   if (text && !classes) {
-    table.input().fail(fmt::format("the response, {}, is text, which only the logistic loss takes",
-                                   table.describe(place)));
+    table.input().fail(fmt::format(
+        "the response, {}, is text, which only the logistic loss takes, or the multinomial",
+        table.describe(place)));
   }
   const bool words = text || (classes && is_one_of(table.cell(0, place), {"true", "false"}));
   return words ? word_column(table, place, kept_columns(table, options)[place]) : UsedColumn{place};
@@ -51,15 +52,9 @@ std::vector<double> read_response(const Table& table, const UsedColumn& column,
 
 std::vector<double> read_side_column(const Table& table, Index place, std::span<const Index> rows,
                                      const SideColumn& side) {
-  const bool positive = side.sign == SideColumn::Sign::positive;
   std::vector<double> values;
-  for (const Index row : rows) {
-    const double value = values.emplace_back(table.number(row, place));
-    if (side.sign == SideColumn::Sign::any || value > 0 || (value == 0 && !positive)) continue;
-    table.fail(row, place,
-               fmt::format("{} needs values {} 0, not {}", side.flag,
-                           positive ? "above" : "of at least", value));
-  }
+  for (const Index row : rows)
+    check_sign(table, row, place, values.emplace_back(table.number(row, place)), side);
   if (side.sign != SideColumn::Sign::any && std::ranges::count(values, 0) == std::ssize(values)) {
     table.input().fail(
         fmt::format("{}: {} is zero in every row", side.flag, table.describe(place)));
@@ -154,6 +149,11 @@ TrainingTable read_columns(const Table& table, const std::optional<UsedColumn>& 
   result.features = make_features(table, coding.columns, columns, rows);
   for (std::size_t k = 0; k < beside.size(); ++k) {
     sides.columns[k].values = read_side_column(table, beside[k].place, rows, sides.columns[k]);
+    sides.columns[k].name = name_or_number(table, beside[k].place);
+  }
+  for (std::size_t i = 0; i < rows.size() && response; ++i) {
+    if (options.weight_column.empty() || sides.columns.back().values[i] > 0)
+      check_sign(table, rows[i], *response, result.response[i], sides.response);
   }
   return result;
 }
@@ -177,6 +177,14 @@ TrainingTable read_training_table(const Input& input, std::string_view response,
 }
 
 }  // namespace
+
+void check_sign(const Table& table, Index row, Index place, double value, const SideColumn& side) {
+  const bool positive = side.sign == SideColumn::Sign::positive;
+  if (side.sign == SideColumn::Sign::any || value > 0 || (value == 0 && !positive)) return;
+  table.fail(row, place,
+             fmt::format("{} needs values {} 0, not {}", side.flag,
+                         positive ? "above" : "of at least", value));
+}
 
 RegressionData read_regression(const Input& input, std::string_view response, Loss loss,
                                const TableOptions& options, Notes& notes, TableSides* sides) {

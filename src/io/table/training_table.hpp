@@ -10,6 +10,7 @@
 
 #include "io/file/input.hpp"
 #include "io/table/options.hpp"
+#include "io/table/table.hpp"
 #include "problems/data.hpp"
 
 namespace arpdc::io {
@@ -19,19 +20,23 @@ struct SideColumn {
   enum class Sign { any, nonnegative, positive };
 
   std::string flag;  ///< The one that names it, for messages.
-  std::string name;  ///< Or its number from 1.
+  std::string name;  ///< Or its number from 1. It is replaced by the name in the table.
   Sign sign = Sign::any;
   std::vector<double> values = {};  ///< Filled in, with one for each sample.
 };
+
+/// Throws, with the cell's place, unless the value has the sign that `side` needs.
+void check_sign(const Table& table, Index row, Index place, double value, const SideColumn& side);
 
 /// What a table gives beside the problem.
 struct TableSides {
   std::vector<SideColumn> columns;  ///< The caller lists those that it wants.
   std::vector<Index> dropped_rows;  ///< The incomplete rows, from 0, which are not samples.
+  SideColumn response = {};         ///< The sign that the responses with weight need, and who asks.
 };
 
-/// Fills in the features, the response, the weights, the loss, the names and the coding. With the
-/// logistic loss the response may be words, and the caller sees to it that there are two classes.
+/// Fills in the features, the response, the weights, the loss, the names and the coding. With a
+/// loss for classes the response may be words, and the caller sees to their number.
 RegressionData read_regression(const Input& input, std::string_view response, Loss loss,
                                const TableOptions& options, Notes& notes,
                                TableSides* sides = nullptr);

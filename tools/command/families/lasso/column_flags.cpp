@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 #include <utility>
 
@@ -91,7 +90,7 @@ void ColumnFlags::add_to(Flags& flags) {
     {"--standardize", "", "Penalise as if each column had variance 1", store_switch(standardize_)},
     {"--log-counts", "", "Use log(count + pseudocount) for each column", store_switch(log_counts_)},
     {"--pseudocount", "P", "For --log-counts [1]", store_number(pseudocount_, Range::nonnegative)},
-    {"--covariates", "NAMES", "Columns that stay outside the zero sum and the log",
+    {"--covariates", "NAMES", "Columns that stay outside the sum and the log",
      store_each(covariates_), Role::repeated}});
   // clang-format on
 }
@@ -128,13 +127,15 @@ void ColumnFlags::apply(const Request& request, RegressionData& data, io::Notes&
   }
   const bool categories = std::ranges::any_of(
       data.coding.columns, [](const CodedColumn& column) { return !column.levels.empty(); });
-  if (data.zero_sum && categories) {
-    notes.emplace_back("the columns made from categories stay outside the zero sum");
+  if ((data.zero_sum || data.simplex) && categories) {
+    notes.push_back(fmt::format("the columns made from categories stay outside the {}",
+                                data.simplex ? "simplex" : "zero sum"));
   }
   if (!covariates_.empty()) {
     mark_covariates(source, data);
-    if (!data.zero_sum && !data.log_counts) {
-      notes.emplace_back("--covariates has no effect without --zero-sum or --log-counts");
+    if (!data.zero_sum && !data.simplex && !data.log_counts) {
+      notes.emplace_back(
+          "--covariates has no effect without --zero-sum or --log-counts, or --simplex");
     } else if (std::ranges::count(data.covariates, 0) == 0) {
       throw InputError(source + ": --covariates leaves no column for the zero sum or the log");
     }
@@ -148,19 +149,6 @@ void ColumnFlags::apply(const Request& request, RegressionData& data, io::Notes&
     throw InputError(fmt::format("{}: {}", source, error.what()));
   }
   note_on_counts(data, notes);
-}
-
-std::vector<FeatureScale> centring_shifts(const RegressionData& data, const Request& request) {
-  std::vector<FeatureScale> shifts;
-  if (!data.intercept || !data.features.is_sparse() || data.coding.columns.empty()) return shifts;
-  const ColumnMoments moments = column_moments(data.features, {}, request);
-  for (Index j = 0; j < data.features.columns; ++j) {
-    const bool logged = data.log_counts && (data.covariates.empty() || data.covariates[j] == 0);
-    // Such a column is over half full already.
-    if (!logged && std::abs(moments.means[j]) > moments.spreads[j])
-      shifts.push_back({j, moments.means[j], 1});
-  }
-  return shifts;
 }
 
 }  // namespace arpdc::command

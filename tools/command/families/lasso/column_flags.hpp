@@ -27,8 +27,4 @@ class ColumnFlags {
   std::vector<std::string> covariates_;
 };
 
-/// The shifts that centre a sparse table's columns of large mean, such as years, which the
-/// intercept could hardly be told from. The library centres only dense features.
-std::vector<FeatureScale> centring_shifts(const RegressionData& data, const Request& request);
-
 }  // namespace arpdc::command

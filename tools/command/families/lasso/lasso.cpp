@@ -4,10 +4,12 @@
 
 #include "arpdc/error.hpp"
 #include "families/lasso/column_flags.hpp"
+#include "families/lasso/findings.hpp"
+#include "families/lasso/loss_flags.hpp"
+#include "families/lasso/term_flags.hpp"
 #include "family.hpp"
 #include "flag_values.hpp"
 #include "io/coding/classes.hpp"
-#include "io/coding/scales.hpp"
 #include "io/file/text.hpp"
 #include "io/regression/model.hpp"
 #include "io/table/training_table.hpp"
@@ -23,6 +25,16 @@ namespace {
 /// The points of the path that --cv searches when it is given no other.
 constexpr int default_search_points = 100;
 
+/// The family's other command, with which alpha is 0 unless given and --cv scores by deviance.
+constexpr Usage fit_usage{
+    "fit",
+    "Fit a regression with any loss, penalty and constraints",
+    "TABLE",
+    "One row for each sample",
+    1,
+    1,
+    "claims.csv --response claims --loss poisson --exposure years --increasing band"};
+
 class LassoFamily final : public FamilyOf<RegressionData> {
  public:
   Usage usage() const override {
@@ -35,6 +47,8 @@ class LassoFamily final : public FamilyOf<RegressionData> {
             "gut.csv --response BMI --alpha 0.1 --zero-sum"};
   }
 
+  std::vector<Usage> aliases() const override { return {fit_usage}; }
+
   FamilyFlags flags(Request& request) override {
     // clang-format off
     FamilyFlags flags{
@@ -45,14 +59,7 @@ class LassoFamily final : public FamilyOf<RegressionData> {
          [this](const std::string& text) { alphas_ = parse_numbers(text, Range::nonnegative); }},
         {"--l1-ratio", "R", "The elastic net: 1 is the lasso, and 0 is ridge [1]",
          store_number(l1_ratio_, Range::nonnegative)},
-        {"--loss", "NAME", "squared or logistic [squared]",
-         [this](const std::string& text) { loss_ = from_name<Loss>(text); }},
         {"--no-intercept", "", "Fit no intercept", store_switch(no_intercept_)},
-        {"--zero-sum", "", "The coefficients sum to 0", store_switch(zero_sum_)},
-        {"--equalities", "A B", "Require Ax = b; two files", store_each(equalities_), Role::input},
-        {"--inequalities", "A B", "Require Ax <= b; two files",
-         store_each(inequalities_), Role::input},
-        penalty_weights_flag(weights_path_),
         sample_weights_flag(sample_weights_path_)},
       .solving = {
         {"--path", "N", "Solve at N alphas, down from the one that zeroes all",
@@ -62,6 +69,8 @@ class LassoFamily final : public FamilyOf<RegressionData> {
       .outputs = {
         {"--model", "FILE", "Write the model, for predict", store_text(model_path_), Role::output}}};
     // clang-format on
+    loss_flags_.add_to(flags.problem);
+    term_flags_.add_to(flags.problem);
     column_flags_.add_to(flags.problem);
     search_flags_.add_to(flags.solving);
     add_training_table_flags(flags.reading, request);
@@ -90,15 +99,23 @@ class LassoFamily final : public FamilyOf<RegressionData> {
   bool is_implied_by(const Request& /*request*/) const override { return !response_.empty(); }
 
   ProblemData read_text(io::Input&& input, const Request& request, io::Notes& notes) override {
-    if (response_.empty()) throw InputError("lasso needs --response NAME");
-    if (request.solves && alphas_.empty() && !grid_points()) {
+    const bool fit = request.family == fit_usage.name;
+    if (response_.empty())
+      throw InputError(fmt::format("{} needs --response NAME", fit ? "fit" : "lasso"));
+    if (!fit && request.solves && alphas_.empty() && !grid_points()) {
       throw InputError("lasso needs --alpha A or --path N, or --cv K to choose alpha");
     }
-    if (!positive_.empty() && !classifies(loss_.value_or(Loss::squared)))
+    const Loss loss = loss_flags_.loss();
+    if (!positive_.empty() && loss != Loss::logistic)
       throw InputError("--positive needs --loss logistic");
-    RegressionData read = io::read_regression(input, response_, loss_.value_or(Loss::squared),
-                                              request.table, notes, &sides_);
-    if (classifies(read.loss)) choose_classes(input, read, notes);
+    sides_ = loss_flags_.sides(!sample_weights_path_.empty());
+    RegressionData read =
+        io::read_regression(input, response_, loss, request.table, notes, &sides_);
+    loss_flags_.take(sides_, read);
+    sides_.columns.clear();
+    if (fit) read.alpha = 0;
+    if (loss == Loss::logistic) choose_classes(input, read, notes);
+    if (loss == Loss::multinomial) check_classes(input, read);
     return read;
   }
 
@@ -121,10 +138,10 @@ class LassoFamily final : public FamilyOf<RegressionData> {
   }
 
   io::Record describe_flags() const override {
-    io::Record record;
-    if (!equalities_.empty()) record.push_back({"equalities", equalities_});
-    if (!inequalities_.empty()) record.push_back({"inequalities", inequalities_});
-    if (!weights_path_.empty()) record.push_back({"penalty_weights", weights_path_});
+    io::Record record = term_flags_.describe();
+    const Coding& coding = data().coding;
+    if (!coding.exposure.empty()) record.push_back({"exposure", coding.exposure});
+    if (!coding.offset.empty()) record.push_back({"offset", coding.offset});
     if (!response_.empty()) record.push_back({"response", response_});
     if (const std::optional<int> points = grid_points())
       io::append(record, {{"path", Index{*points}}, {"path_ratio", path_ratio_}});
@@ -136,23 +153,24 @@ class LassoFamily final : public FamilyOf<RegressionData> {
   }
 
   std::vector<Stage> solve(const Options& options) override {
-    io::apply_scales(shifts_, data().features);
     Regression problem = data().problem();
     std::vector<RegressionResult> fits = fit_all(problem, options);
-    for (RegressionResult& fit : fits) {
-      if (fit.run.x.empty()) continue;
-      for (const FeatureScale& shift : shifts_)
-        fit.intercept -= shift.centre * fit.run.x[shift.feature];
-    }
+    if (fits.empty()) return {};  // on a rank that left the solve to the master
     // The model's classes come from all the responses, and not from one rank's.
     problem.response = data().response;
     problem.sample_weights = data().sample_weights;
+    problem.offsets = data().offsets;
     model_ = model_of_checked(problem, fits.back());
+    if (!search_ || search_->has_choice || !has_point(fits[0].run.status))
+      findings_ = explain_fits(data(), fits);
+    if (has_score_for_each_class()) name_class_coefficients();
     std::vector<Stage> stages;
     for (RegressionResult& fit : fits) {
-      io::Record details{{"alpha", fit.alpha},
-                         {"intercept", fit.intercept},
-                         {"nonzeros", count_nonzeros(fit.run.x)}};
+      io::Record details{{"alpha", fit.alpha}};
+      if (!has_score_for_each_class()) details.push_back({"intercept", fit.intercept});
+      details.push_back({"nonzeros", count_nonzeros(fit.run.x)});
+      fit.class_intercepts.resize(model_.classes.size());
+      class_intercepts_.push_back(std::move(fit.class_intercepts));
       stages.push_back({std::move(fit.run), std::move(details)});
     }
     return stages;
@@ -160,19 +178,80 @@ class LassoFamily final : public FamilyOf<RegressionData> {
 
   std::vector<SolutionFile> solution_files(const Request& /*request*/) const override {
     return {{model_path_, [this](io::OutputFile& file, io::Notes& /*notes*/) {
-               io::write_regression_model(file, model_, data().coding);
+               const RegressionData& held = data();
+               io::write_regression_model(
+                   file, {model_, held.coding, {held.power, held.delta, held.quantile}});
              }}};
   }
 
   void write_csv(io::CsvWriter& csv, const Outcome& outcome) const override {
+    if (has_score_for_each_class())
+      return is_path() ? write_class_path(csv, outcome) : write_class_columns(csv);
     Family::write_csv(csv, outcome);
-    if (is_path()) return;
-    csv.text("(intercept)").number(*io::find<double>(outcome.stages[0].details, "intercept"));
-    csv.end_row();
+    if (!is_path()) csv.text("(intercept)").number(model_.intercept).end_row();
+  }
+
+  io::Solution solution(const Outcome& outcome) const override {
+    io::Solution solution = Family::solution(outcome);
+    if (has_score_for_each_class()) {
+      solution.parts.push_back({"class_intercepts",
+                                {class_intercepts_.begin(), class_intercepts_.end()},
+                                outcome.is_sequence()});
+    }
+    return solution;
+  }
+
+  io::Record findings() const override { return findings_; }
+
+  io::Record summary_lines(const Outcome& outcome) const override {
+    io::Record lines = Family::summary_lines(outcome);
+    const auto* binding = io::find<std::vector<std::string>>(findings_, "binding");
+    // A zero sum always binds, and needs no line to say so.
+    if (binding == nullptr || (data().zero_sum && binding->size() == 1)) return lines;
+    lines.push_back({is_path() ? "binding at the end" : "binding",
+                     binding->empty() ? "no constraint" : first_few(*binding)});
+    return lines;
   }
 
  private:
   bool is_path() const { return !search_flags_.wanted() && (path_ || alphas_.size() > 1); }
+
+  bool has_score_for_each_class() const { return data().loss == Loss::multinomial; }
+
+  void name_class_coefficients() {
+    for (const double label : model_.classes) {
+      const std::string prefix = io::class_name(data().coding, label) + ": ";
+      for (Index j = 0; j < data().features.columns; ++j)
+        class_coefficient_names_.push_back(prefix + name_at(data().variable_names, j));
+    }
+  }
+
+  void write_class_columns(io::CsvWriter& csv) const {
+    const Index features = data().features.columns;
+    csv.text("name");
+    for (const double label : model_.classes) csv.text(io::class_heading(data().coding, label));
+    csv.end_row();
+    for (Index j = 0; j < features; ++j) {
+      csv.text(name_at(data().variable_names, j));
+      for (Index k = j; k < std::ssize(model_.coefficients); k += features)
+        csv.number(model_.coefficients[k]);
+      csv.end_row();
+    }
+    csv.text("(intercept)");
+    for (const double intercept : model_.class_intercepts) csv.number(intercept);
+    csv.end_row();
+  }
+
+  void write_class_path(io::CsvWriter& csv, Outcome outcome) const {
+    for (std::size_t point = 0; point < outcome.stages.size(); ++point) {
+      for (std::size_t k = 0; k < model_.classes.size(); ++k) {
+        outcome.stages[point].details.push_back(
+            {io::class_name(data().coding, model_.classes[k]) + ": intercept",
+             class_intercepts_[point][k]});
+      }
+    }
+    Family::write_csv(csv, outcome);
+  }
 
   std::optional<int> grid_points() const {
     if (path_ || !search_flags_.wanted() || !alphas_.empty()) return path_;
@@ -184,7 +263,7 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     const std::vector<double> alphas =
         points ? alpha_grid(problem, *points, path_ratio_, options) : alphas_;
     if (is_path()) return regression_path(problem, alphas, options);
-    if (!search_flags_.wanted()) return {arpdc::solve(problem, options)};
+    if (!search_flags_.wanted()) return regression_path(problem, {&problem.alpha, 1}, options);
     CrossValidation plan = search_flags_.plan();
     plan.alphas = alphas;
     Validated<RegressionResult> validated = cross_validate(problem, plan, options);
@@ -199,53 +278,66 @@ class LassoFamily final : public FamilyOf<RegressionData> {
     if (classes != 2) {
       input.fail(fmt::format("the logistic loss needs two classes, but {} has {}{}", column,
                              classes,
-                             classes > 2 ? "; --positive LABEL sets one against the rest" : ""));
+                             classes > 2 ? "; --positive LABEL sets one against the rest, and "
+                                           "--loss multinomial takes them all"
+                                         : ""));
     }
     if (read.coding.classes.empty() || !positive_.empty()) return;
     notes.push_back(fmt::format("{}: {} is the positive class of {} (--positive overrides)",
                                 input.name(), io::quote(read.coding.classes[1]), column));
   }
 
-  void apply_flags(const Request& request, io::Notes& notes) override {
-    RegressionData& held = data();
-    held.loss = loss_.value_or(held.loss);
-    if (!alphas_.empty()) held.alpha = alphas_[0];
-    held.intercept &= !no_intercept_;
-    held.zero_sum |= zero_sum_;
-    held.l1_ratio = l1_ratio_.value_or(held.l1_ratio);
-    const SampleRows rows{held.features.whole_rows(), sides_.dropped_rows};
-    const SideFiles files(request, notes);
-    files.read_sample_weights(sample_weights_path_, rows, held.sample_weights);
-    column_flags_.apply(request, held, notes);
-    if (request.solves) shifts_ = centring_shifts(held, request);
-    search_flags_.load(request, rows, notes);
-    const NamedVariables variables{variable_names(), held.features.columns};
-    files.read_weights(weights_path_, variables, held.penalty_weights);
-    files.read_constraints(equalities_, variables, held.equalities, held.equality_rhs);
-    files.read_constraints(inequalities_, variables, held.inequalities, held.inequality_rhs);
+  static void check_classes(const io::Input& input, const RegressionData& read) {
+    if (const Index values = io::count_if_continuous(read.response);
+        values > 0 && read.coding.classes.empty()) {
+      input.fail(
+          fmt::format("the multinomial loss needs classes, but the {} values of column {} look "
+                      "like measurements",
+                      values, io::quote(read.coding.response)));
+    }
   }
 
-  std::span<const std::string> variable_names() const override { return data().variable_names; }
+  void apply_flags(const Request& request, io::Notes& notes) override {
+    RegressionData& held = data();
+    loss_flags_.apply(held);
+    if (!alphas_.empty()) held.alpha = alphas_[0];
+    held.intercept &= !no_intercept_;
+    term_flags_.apply_switches(held);
+    held.l1_ratio = l1_ratio_.value_or(held.l1_ratio);
+    const SampleRows rows{held.features.whole_rows(), sides_.dropped_rows};
+    SideFiles(request, notes).read_sample_weights(sample_weights_path_, rows, held.sample_weights);
+    column_flags_.apply(request, held, notes);
+    if (request.family == fit_usage.name) search_flags_.prefer(Metric::deviance);
+    search_flags_.load(request, rows, notes);
+    term_flags_.apply(request, held, notes);
+    if (request.solves && term_flags_.shapes_penalty() && held.alpha == 0 && alphas_.empty() &&
+        !grid_points())
+      notes.emplace_back(
+          "--fuse and --groups do nothing while alpha is 0; give --alpha, --path or --cv");
+  }
+
+  std::span<const std::string> variable_names() const override {
+    return has_score_for_each_class() ? class_coefficient_names_ : data().variable_names;
+  }
 
   std::string response_;
   std::string positive_;
-  std::optional<Loss> loss_;
   std::vector<double> alphas_;
   bool no_intercept_ = false;
-  bool zero_sum_ = false;
-  std::vector<std::string> equalities_;  ///< Empty, or a matrix and a right-hand side.
-  std::vector<std::string> inequalities_;
-  std::string weights_path_;
   std::optional<int> path_;
   double path_ratio_ = 1e-3;
   std::optional<double> l1_ratio_;
   std::string sample_weights_path_;
   std::string model_path_;
   io::TableSides sides_;
-  std::vector<FeatureScale> shifts_;
+  LossFlags loss_flags_;
+  TermFlags term_flags_;
   ColumnFlags column_flags_;
   SearchFlags search_flags_;
   RegressionModel model_;
+  io::Record findings_;
+  std::vector<std::vector<double>> class_intercepts_;  ///< Of each stage.
+  std::vector<std::string> class_coefficient_names_;
 };
 
 }  // namespace
