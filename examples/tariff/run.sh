@@ -10,9 +10,9 @@ arpdc fit $rates --csv free.csv --quiet
 # The summary says which neighbours now share a rate.
 arpdc fit $rates --increasing malus --decreasing age --csv tariff.csv --model tariff.model
 
-# Fewer steps still: a penalty on each, with its weight chosen on five folds.
+# Fewer steps still: a penalty on each, as heavy as five folds allow.
 arpdc fit $rates --increasing malus --decreasing age --fuse malus,age \
-  --cv 5 --path 20 --csv fused.csv --quiet
+  --cv 5 --cv-rule 1se --path 20 --csv fused.csv --quiet
 python3 draw.py tariff.png
 
 # The claims to expect of new policies, over their own years.
