@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import MatrixLike, Vector, matrix, optional_vector, vector, view
-from ._labels import Axis
+from ._labels import Axis, index_of
 from ._scalars import number
 
 __all__ = [
@@ -21,16 +21,22 @@ __all__ = [
     "SmoothTerm",
     "box",
     "elastic_net",
+    "gamma",
     "group_l2",
+    "huber",
     "l1",
     "least_squares",
     "linear",
     "logistic",
+    "multinomial",
     "nonnegative",
+    "poisson",
     "proximal",
     "quadratic",
+    "quantile",
     "simplex",
     "smooth",
+    "tweedie",
 ]
 
 
@@ -96,24 +102,65 @@ def quadratic(Q: MatrixLike, c: ArrayLike | None = None) -> SmoothTerm:
     return SmoothTerm(build)
 
 
-def _loss(make: Callable[..., _core.Smooth], M: Any, y: Any, scale: float) -> SmoothTerm:
+def _loss(make: Callable[..., _core.Smooth], M: Any, y: Any, **numbers: float) -> SmoothTerm:
     def build(variables: Axis) -> tuple[_core.Smooth, int]:
         samples = Axis()
         factor = matrix(variables.columns(samples.rows(M, "M"), "M"), "M")
         targets = vector(samples.entries(y, "y"), "y", factor.shape[0])
-        return make(view(factor), targets, number(scale, "scale")), factor.shape[1]
+        checked = [number(value, name) for name, value in numbers.items()]
+        return make(view(factor), targets, *checked), factor.shape[1]
 
     return SmoothTerm(build)
 
 
 def least_squares(M: MatrixLike, y: ArrayLike, scale: float = 1.0) -> SmoothTerm:
     """f = scale |Mx - y|^2 / 2."""
-    return _loss(_core.Smooth.least_squares, M, y, scale)
+    return _loss(_core.Smooth.least_squares, M, y, scale=scale)
 
 
 def logistic(M: MatrixLike, y: ArrayLike, scale: float = 1.0) -> SmoothTerm:
     """f = scale sum_k log(1 + exp(-y[k] (Mx)[k])), with each y[k] equal to 1 or -1."""
-    return _loss(_core.Smooth.logistic, M, y, scale)
+    return _loss(_core.Smooth.logistic, M, y, scale=scale)
+
+
+def multinomial(M: MatrixLike, y: ArrayLike, scale: float = 1.0) -> SmoothTerm:
+    """f = scale sum_k log(sum_c exp(M[k] x_c)) - M[k] x_y[k].
+
+    x holds an x_c for each distinct number in y, from the least up.
+    """
+
+    def build(_: Axis) -> tuple[_core.Smooth, int]:
+        # The labels of the columns of M name no single variable.
+        term, columns = _loss(_core.Smooth.multinomial, M, y, scale=scale)._build(Axis())
+        labels = vector(Axis(index_of(M)).entries(y, "y"), "y")
+        return term, (columns or 0) * len(np.unique(labels))
+
+    return SmoothTerm(build)
+
+
+def poisson(M: MatrixLike, y: ArrayLike, scale: float = 1.0) -> SmoothTerm:
+    """f = scale sum(exp(z) - y z), where z = Mx and y >= 0."""
+    return _loss(_core.Smooth.poisson, M, y, scale=scale)
+
+
+def gamma(M: MatrixLike, y: ArrayLike, scale: float = 1.0) -> SmoothTerm:
+    """f = scale sum(y exp(-z) + z), where z = Mx and y > 0."""
+    return _loss(_core.Smooth.gamma, M, y, scale=scale)
+
+
+def tweedie(M: MatrixLike, y: ArrayLike, power: float = 1.5, scale: float = 1.0) -> SmoothTerm:
+    """f = scale sum(exp((2 - p) z) / (2 - p) + y exp((1 - p) z) / (p - 1)), where z = Mx."""
+    return _loss(_core.Smooth.tweedie, M, y, power=power, scale=scale)
+
+
+def huber(M: MatrixLike, y: ArrayLike, delta: float = 1.35, scale: float = 1.0) -> SmoothTerm:
+    """f = scale sum(r^2 / 2 up to delta, and then delta (|r| - delta / 2)), where r = y - Mx."""
+    return _loss(_core.Smooth.huber, M, y, delta=delta, scale=scale)
+
+
+def quantile(M: MatrixLike, y: ArrayLike, quantile: float = 0.5, scale: float = 1.0) -> SmoothTerm:
+    """f = scale sum(max(quantile r, (quantile - 1) r)), where r = y - Mx."""
+    return _loss(_core.Smooth.quantile, M, y, quantile=quantile, scale=scale)
 
 
 def _returned_number(value: Any, name: str) -> float:

@@ -106,6 +106,11 @@ void bind_smooth_terms(py::module_& module) {
       return HeldSmooth{make(m.view, vector_view(y), scale), m.arrays};
     };
   };
+  const auto shaped_loss = [](auto* make) {
+    return [make](const HeldMatrix& m, Vector y, double shape, double scale) {
+      return HeldSmooth{make(m.view, vector_view(y), shape, scale), m.arrays};
+    };
+  };
   py::class_<HeldSmooth>(module, "Smooth")
       .def_static("linear",
                   [](Vector c) {
@@ -117,6 +122,12 @@ void bind_smooth_terms(py::module_& module) {
                   })
       .def_static("least_squares", loss(&least_squares))
       .def_static("logistic", loss(&logistic))
+      .def_static("multinomial", loss(&multinomial))
+      .def_static("poisson", loss(&poisson))
+      .def_static("gamma", loss(&gamma_deviance))
+      .def_static("tweedie", shaped_loss(&tweedie))
+      .def_static("huber", shaped_loss(&huber))
+      .def_static("quantile", shaped_loss(&pinball))
       .def_static("own", [](const py::function& value, const py::function& gradient,
                             const py::function& lipschitz) {
         return HeldSmooth{std::make_shared<PythonSmooth>(value, gradient, lipschitz), py::tuple()};
