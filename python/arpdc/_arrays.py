@@ -27,6 +27,8 @@ Rows: TypeAlias = MatrixLike | Mapping[Any, float] | Sequence[Mapping[Any, float
 
 
 def _real(values: Any, name: str) -> Any:
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values
     if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; fill or drop them first")
     sparse = scipy.sparse.issparse(values)
@@ -42,6 +44,8 @@ def _real(values: Any, name: str) -> Any:
 
 
 def _contiguous(array: Any, dtype: Any = np.float64) -> Any:
+    if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
+        return array
     return np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"])
 
 

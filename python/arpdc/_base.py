@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,9 +17,6 @@ from ._arrays import MatrixLike, Vector, optional_vector
 from ._labels import by_row, is_frame, refuse_times
 from ._options import Method, Preset
 from ._scalars import count
-
-if TYPE_CHECKING:
-    pass
 
 ClassWeight: TypeAlias = Mapping[Any, float] | Literal["balanced"] | None
 
@@ -40,9 +38,18 @@ def _weights(sample_weight: ArrayLike | None, samples: int) -> Vector | None:
     return weights
 
 
+def _is_plain(values: Any, dimensions: int) -> bool:
+    """A small array of finite numbers. For a large one, the time of any check is in the reading."""
+    if type(values) is not np.ndarray or values.ndim != dimensions:
+        return False
+    return 0 < values.size < 10**6 and values.dtype.kind in "fi" and bool(np.isfinite(values).all())
+
+
 def _classes(targets: Any) -> tuple[Any, Any]:
     """The distinct labels, and each target's place among them. Refuses real-valued targets."""
-    check_classification_targets(targets)
+    whole = _is_plain(targets, 1) and targets.dtype.kind == "i"
+    if not (whole and len(np.unique(targets)) <= len(targets) / 2):  # Those would pass, slowly.
+        check_classification_targets(targets)
     classes, codes, sizes = np.unique(targets, return_inverse=True, return_counts=True)
     # scikit-learn takes rounded measurements for classes. Many values that occur once betray them.
     if classes.dtype.kind == "f" and np.count_nonzero(sizes == 1) > max(10, len(classes) / 4):
@@ -68,12 +75,40 @@ class _Regressor(RegressorMixin):  # type: ignore[misc]
 class _Estimator(BaseEstimator):  # type: ignore[misc]
     _sparse_formats: ClassVar[tuple[str, ...]] = ("csr", "csc")
 
+    @classmethod
+    @cache
+    def _parameter_names(cls) -> tuple[str, ...]:
+        return tuple(super()._get_param_names())
+
+    @classmethod
+    def _get_param_names(cls) -> list[str]:
+        """scikit-learn would inspect the constructor again on every call."""
+        return list(cls._parameter_names())
+
     def _keep(self, arguments: dict[str, Any]) -> None:
         """Stores a constructor's arguments under their own names."""
         for name in self._get_param_names():
             setattr(self, name, arguments[name])
 
+    def _needs_no_checks(
+        self, data: tuple[Any, ...], reset: bool = True, y_numeric: bool = False, **others: Any
+    ) -> bool:
+        """Whether scikit-learn's checks, slower than a small fit, would pass the data as it is."""
+        X = data[0]
+        return (
+            not others
+            and not hasattr(self, "feature_names_in_")
+            and _is_plain(X, 2)
+            and X.dtype == np.float64
+            and all(_is_plain(y, 1) and len(y) == len(X) for y in data[1:])
+            and (reset or X.shape[1] == getattr(self, "n_features_in_", None))
+            and (len(data) > 1 or not reset)
+        )
+
     def _validate(self, *data: Any, **rules: Any) -> Any:
+        if self._needs_no_checks(data, **rules):
+            self.n_features_in_ = data[0].shape[1]
+            return data if len(data) > 1 else data[0]
         refuse_times(data[0], "X")
         rules.update(accept_sparse=self._sparse_formats, dtype=np.float64)
         if hasattr(validation, "validate_data"):

@@ -96,6 +96,8 @@ def labelled(values: Any, name: str, listed: bool = False) -> Any:
     polars has no index, so in a frame without one a first column of words labels the rows, as in a
     file. So does any first column if the frame is `listed` as two columns.
     """
+    if values is None or type(values) is np.ndarray:  # Small solves would notice the tests below.
+        return values
     if is_series(values):
         return Labelled(without_na(values.to_numpy()), (values.index,))
     if not is_frame(values):
@@ -254,6 +256,8 @@ def by_row(X: Any, name: str, **vectors: Any) -> list[Any]:
     pandas' default index says nothing of which row is which, since a frame gets it whenever it is
     rebuilt from an array. So what has it is paired by position, as scikit-learn does.
     """
+    if all(value is None or type(value) is np.ndarray for value in (X, *vectors.values())):
+        return list(vectors.values())
     given = {name: X} | vectors
     indexes = {key: index for key, value in given.items() if (index := index_of(value)) is not None}
     plain = [key for key, index in indexes.items() if is_default(index)]

@@ -107,6 +107,7 @@ class Frontier(list[PortfolioResult], _Stages):
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 
+_SCALARS = (str, int, float, np.generic)
 _FIGURES = (
     "objective",
     "x",
@@ -135,7 +136,7 @@ def from_core(
         **fields,
         "history": History(**fields["history"]),
         "family": family,
-        "options": {key: value for key, value in options.items() if np.isscalar(value)},
+        "options": {key: value for key, value in options.items() if isinstance(value, _SCALARS)},
         "variable_names": names,
     }
     if fields["status"] in NO_SOLUTION:
