@@ -12,6 +12,8 @@ __all__ = [
     "SVCCV",
     "SVR",
     "SVRCV",
+    "ConstrainedGLM",
+    "ConstrainedGLMCV",
     "ConstrainedLasso",
     "ConstrainedLassoCV",
     "ConstrainedLogisticRegression",
@@ -28,10 +30,12 @@ __all__ = [
     "Progress",
     "QpResult",
     "QpSolver",
+    "QuantileRegressor",
     "RegressionPath",
     "Result",
     "basis_pursuit",
     "efficient_frontier",
+    "load",
     "portfolio",
     "solve",
     "solve_qp",
@@ -42,12 +46,14 @@ if TYPE_CHECKING:
     from ._cv_estimators import (
         SVCCV,
         SVRCV,
+        ConstrainedGLMCV,
         ConstrainedLassoCV,
         ConstrainedLogisticRegressionCV,
         LinearSVCCV,
     )
     from ._estimators import LinearSVC
     from ._general import solve
+    from ._glm import ConstrainedGLM, QuantileRegressor, load
     from ._kernel_estimators import SVC, SVR, NuSVC, NuSVR, OneClassSVM
     from ._lasso import ConstrainedLasso, ConstrainedLogisticRegression, RegressionPath
     from ._options import Options, Progress
@@ -73,6 +79,7 @@ else:
                 "._general",
                 "._estimators",
                 "._lasso",
+                "._glm",
                 "._kernel_estimators",
                 "._cv_estimators",
             ):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -12,11 +13,14 @@ from . import _core
 from ._arrays import MatrixLike, Vector, vector, view
 from ._base import ClassWeight, _by_sample
 from ._estimators import LinearSVC
+from ._glm import ConstrainedGLM
 from ._kernel_base import Kernel, KernelEstimator, Seed
 from ._kernel_estimators import SVC, SVR
 from ._labels import by_row
-from ._lasso import Columns, ConstrainedLasso, ConstrainedLogisticRegression, _ConstrainedModel
+from ._lasso import ConstrainedLasso, ConstrainedLogisticRegression
+from ._model_files import CLASSIFYING
 from ._options import Method, Preset
+from ._regression import _ConstrainedModel
 from ._search import Folds, Rule, Searching, values_to_try
 
 if TYPE_CHECKING:
@@ -31,30 +35,41 @@ def _groups_by_row(X: Any, groups: ArrayLike | None) -> Any:
     return by_row(X, "X", groups=groups)[0]
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class _AlphaSearch(Searching, _ConstrainedModel):
-    alphas: int | ArrayLike | None
-    eps: float
+    alpha: float = field(init=False)
+    alphas: int | ArrayLike | None = 100
+    eps: float = 1e-3
+    cv: Folds = None
+    rule: Rule = "best"
+    scoring: str | None = None
 
-    def fit(
+    def fit(  # type: ignore[override]
         self,
         X: MatrixLike,
         y: ArrayLike,
         sample_weight: ArrayLike | None = None,
         groups: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
     ) -> Self:
         """Chooses alpha, and fits all rows with it. `groups` go to the splitter."""
-        problem = self._problem(X, y, sample_weight)
+        return self._choose_and_fit(X, y, sample_weight, offset, groups)
+
+    def _choose_and_fit(self, X: Any, y: Any, weights: Any, offset: Any, groups: Any) -> Self:
+        problem = self._problem(X, y, weights, offset)
         options = self._options()
         self.alphas_ = self._alphas(problem, self.alphas, self.eps)
         self.alpha_ = self._search(
             lambda plan: _core.search_lasso(problem.fields, plan, options),
             {"alpha": self.alphas_.tolist()},
             (problem.features, problem.fields["response"], _groups_by_row(X, groups)),
+            stacklevel=4,
         )["alpha"]
-        self._fit_at(problem, self.alpha_, self._time_left(options))
+        self._fit_at(problem, self.alpha_, self._time_left(options), stacklevel=5)
         return self
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ConstrainedLassoCV(_AlphaSearch, ConstrainedLasso):
     """`ConstrainedLasso` with the alpha of least mean squared error, like scikit-learn's `LassoCV`.
 
@@ -76,36 +91,6 @@ class ConstrainedLassoCV(_AlphaSearch, ConstrainedLasso):
         minus the error.
     """
 
-    def __init__(
-        self,
-        *,
-        alphas: int | ArrayLike | None = 100,
-        eps: float = 1e-3,
-        cv: Folds = None,
-        rule: Rule = "best",
-        scoring: str | None = None,
-        zero_sum: bool = False,
-        A_eq: MatrixLike | None = None,
-        b_eq: ArrayLike | None = None,
-        A_ub: MatrixLike | None = None,
-        b_ub: ArrayLike | None = None,
-        penalty_weights: ArrayLike | None = None,
-        fit_intercept: bool = True,
-        l1_ratio: float = 1.0,
-        standardize: bool = False,
-        log_counts: bool = False,
-        pseudocount: float = 1.0,
-        covariates: Columns | None = None,
-        tol: float | None = None,
-        max_iter: int | None = None,
-        time_limit: float | None = None,
-        method: Method = "auto",
-        preset: Preset = "auto",
-        threads: int | None = None,
-        random_state: int | np.random.RandomState | None = None,
-    ) -> None:
-        self._keep(locals())
-
     @property
     def mse_path_(self) -> Any:
         if self._metric()[0] == "mean-absolute-error":
@@ -114,38 +99,34 @@ class ConstrainedLassoCV(_AlphaSearch, ConstrainedLasso):
         return -np.column_stack(folds)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class ConstrainedLogisticRegressionCV(_AlphaSearch, ConstrainedLogisticRegression):
     """`ConstrainedLogisticRegression` with the most accurate alpha. See `ConstrainedLassoCV`."""
 
-    def __init__(
+    alphas: int | ArrayLike | None = 20
+    eps: float = 1e-2
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class ConstrainedGLMCV(_AlphaSearch, ConstrainedGLM):
+    """`ConstrainedGLM` with the alpha of least deviance. See `ConstrainedLassoCV`."""
+
+    def _classifies(self) -> bool:
+        return self.loss in CLASSIFYING
+
+    def _metric(self) -> tuple[str | None, float | None]:
+        return ("deviance", -1.0) if self.scoring is None else super()._metric()
+
+    def fit(  # type: ignore[override]
         self,
-        *,
-        alphas: int | ArrayLike | None = 20,
-        eps: float = 1e-2,
-        cv: Folds = None,
-        rule: Rule = "best",
-        scoring: str | None = None,
-        zero_sum: bool = False,
-        A_eq: MatrixLike | None = None,
-        b_eq: ArrayLike | None = None,
-        A_ub: MatrixLike | None = None,
-        b_ub: ArrayLike | None = None,
-        penalty_weights: ArrayLike | None = None,
-        fit_intercept: bool = True,
-        l1_ratio: float = 1.0,
-        standardize: bool = False,
-        log_counts: bool = False,
-        pseudocount: float = 1.0,
-        covariates: Columns | None = None,
-        tol: float | None = None,
-        max_iter: int | None = None,
-        time_limit: float | None = None,
-        method: Method = "auto",
-        preset: Preset = "auto",
-        threads: int | None = None,
-        random_state: int | np.random.RandomState | None = None,
-    ) -> None:
-        self._keep(locals())
+        X: MatrixLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Chooses alpha, and fits all rows with it. `groups` go to the splitter."""
+        return self._choose_and_fit(X, y, sample_weight, offset, groups)
 
 
 class LinearSVCCV(Searching, LinearSVC):

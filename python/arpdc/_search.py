@@ -91,6 +91,9 @@ class Searching:
     rule: Rule
     scoring: str | None = None  # This value serves the estimators that release 1.1 pickled.
 
+    def _classifies(self) -> bool:
+        return bool(is_classifier(self))
+
     def _metric(self) -> tuple[str | None, float | None]:
         """The entry of `_SCORINGS`, or None twice for the library's default."""
         if self.scoring is None:
@@ -98,7 +101,7 @@ class Searching:
         key = self.scoring.replace("-", "_") if isinstance(self.scoring, str) else ""
         if key not in _SCORINGS:
             raise ValueError(f"scoring must be one of {', '.join(_SCORINGS)}, not {self.scoring!r}")
-        if key == "neg_log_loss" and not is_classifier(self):
+        if key == "neg_log_loss" and not self._classifies():
             raise ValueError("the metric neg_log_loss does not suit this model; use deviance")
         return _SCORINGS[key]
 
@@ -107,7 +110,7 @@ class Searching:
         y = data[1]
         balanced = getattr(self, "class_weight", None) == "balanced"
         folds = []
-        for fit, test in check_cv(self.cv, y, classifier=is_classifier(self)).split(*data):
+        for fit, test in check_cv(self.cv, y, classifier=self._classifies()).split(*data):
             training = _rows(fit, len(y))
             weights = _balancing_weights(y[training]) if balanced else {}
             folds.append((training, _rows(test, len(y)), weights))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import platform
-import uuid
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._core import __version__
+from ._files import replacing
 from ._record import Record
 from .runs import _FORMAT_VERSION, Run
 
@@ -142,19 +142,5 @@ def _write(file: h5py.File, run: Run) -> None:
 
 
 def save(run: Run, path: str | os.PathLike[str]) -> None:
-    """Writes beside the destination and then renames, so that a failure loses nothing."""
-    target = Path(path).resolve()
-    if target.exists() and not target.is_file():
-        raise ValueError(f"{path}: is not an ordinary file")
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"{path}: its folder does not exist")
-    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}")
-    try:
-        with partial.open("x+b") as stream:
-            with h5py.File(stream, "w") as file:
-                _write(file, run)
-            stream.flush()
-            os.fsync(stream.fileno())
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(path) as stream, h5py.File(stream, "w") as file:
+        _write(file, run)

@@ -1,12 +1,20 @@
 #include "arpdc/regression.hpp"
 
+#include <string>
 #include <utility>
+#include <vector>
 
 #include "arpdc/regression_model.hpp"
+#include "problems/regression/explanation.hpp"
+#include "problems/regression/named_rows.hpp"
+#include "problems/words.hpp"
 #include "search.hpp"
 
 namespace arpdc::python {
 namespace {
+
+using Words = std::vector<std::string>;
+using NamesAndLevels = std::vector<std::pair<std::string, Words>>;
 
 /// The keys are the names of the fields. The problem borrows the dictionary's arrays.
 Regression regression_from(const py::dict& given) {
@@ -79,6 +87,67 @@ py::array_t<double> score_counts(const HeldMatrix& counts, std::vector<double> c
   return to_array(predict(model, counts.view).labels);
 }
 
+std::vector<CodedColumn> columns_from(const NamesAndLevels& given) {
+  std::vector<CodedColumn> columns;
+  columns.reserve(given.size());
+  for (const auto& [name, levels] : given) columns.push_back({name, levels});
+  return columns;
+}
+
+Words sorted_levels(Words levels, bool naturally) {
+  naturally ? sort_naturally(levels) : sort_words(levels);
+  return levels;
+}
+
+/// The entries as SciPy takes them, the right-hand sides and the labels.
+py::tuple to_python(const LabelledRows& given) {
+  std::vector<double> values;
+  std::vector<Index> rows;
+  std::vector<Index> columns;
+  for_each_entry(given.matrix.view(), [&](Index i, Index j, double value) {
+    values.push_back(value);
+    rows.push_back(i);
+    columns.push_back(j);
+  });
+  const py::tuple places = py::make_tuple(to_array(std::move(rows)), to_array(std::move(columns)));
+  return py::make_tuple(py::make_tuple(to_array(std::move(values)), places), given.rhs,
+                        given.labels);
+}
+
+py::dict rows_by_name(const NamesAndLevels& columns, const py::dict& request) {
+  const auto words = [&](const char* key) { return request[key].cast<Words>(); };
+  const NamedRows rows = named_rows(columns_from(columns), {.constraints = words("constraints"),
+                                                            .increasing = words("increasing"),
+                                                            .decreasing = words("decreasing"),
+                                                            .fuse = words("fuse"),
+                                                            .ordered = words("ordered")});
+  py::dict fields;
+  fields["equalities"] = to_python(rows.equalities);
+  fields["inequalities"] = to_python(rows.inequalities);
+  fields["fused"] = to_python(rows.fused);
+  fields["fused_features"] = rows.fused_features;
+  fields["notes"] = rows.notes;
+  return fields;
+}
+
+/// By the fit's status: the constraints that conflict, the features that run away, or the
+/// constraints that bind.
+Words explain_fit(const py::dict& given, const NamesAndLevels& names, const Words& equalities,
+                  const Words& inequalities, const py::dict& fit) {
+  const Regression problem = regression_from(given);
+  const std::vector<CodedColumn> columns = columns_from(names);
+  const RegressionLabels labels{columns, equalities, inequalities};
+  Result run;
+  run.x = fit["x"].cast<std::vector<double>>();
+  run.multipliers = fit["multipliers"].cast<std::vector<double>>();
+  run.ray = fit["ray"].cast<std::vector<double>>();
+  const auto status = fit["status"].cast<std::string>();
+  const py::gil_scoped_release released;
+  if (status == "infeasible") return conflicting_constraints(problem, labels, run);
+  if (status == "unbounded") return runaway_features(problem, labels, run);
+  return binding_constraints(problem, labels, run);
+}
+
 }  // namespace
 
 void bind_regression(py::module_& module) {
@@ -86,6 +155,11 @@ void bind_regression(py::module_& module) {
   module.def("lasso_alphas", &lasso_alphas);
   module.def("search_lasso", &search_lasso);
   module.def("score_counts", &score_counts);
+  module.def("sorted_levels", &sorted_levels);
+  module.def("rows_by_name", &rows_by_name);
+  module.def("category_groups",
+             [](const NamesAndLevels& columns) { return category_groups(columns_from(columns)); });
+  module.def("explain_fit", &explain_fit);
 }
 
 }  // namespace arpdc::python
