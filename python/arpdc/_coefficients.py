@@ -104,7 +104,7 @@ def group_numbers(given: Any, coding: Coding, features: Axis) -> Vector:
     labels = _as_list(np.asarray(features.entries(by_feature(given, coding), "groups", np.nan)), "")
     if len(labels) != size:
         raise ValueError(f"groups must have {size} labels, but has {len(labels)}")
-    numbers = {"": 0, "nan": 0}
+    numbers = {"": 0, "nan": 0, "0": 0}
     return np.array([numbers.setdefault(level_text(each), len(numbers)) for each in labels], float)
 
 

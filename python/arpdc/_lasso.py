@@ -36,7 +36,7 @@ class ConstrainedLasso(_Regressor, _ConstrainedModel):
     penalty_weights : One for each feature; zero leaves it unpenalised. None is all 1.
     fuse : Categories in which the penalty is on the differences of neighbouring levels.
     groups : Features that enter or leave together: "categories", lists of names or positions, or a
-        label for each feature.
+        label for each feature, where 0 or None is no group.
     categorical : Columns that are categories though they hold numbers: names, positions or a mask.
     fit_intercept : The intercept is never penalised or constrained.
     l1_ratio : With r for this, each |w[j]| becomes r |w[j]| + (1 - r) w[j]^2 / 2.

@@ -94,9 +94,9 @@ def test_a_category_stands_for_its_levels(table):
     X, y = table[["age", "town"]], table.claims
     fit = ConstrainedGLM(alpha=9, penalty_weights={"town": 0, "town=west": 1}).fit(X, y)
     assert (fit.coef_ != 0).tolist() == [False, True, False, True]
-    ways = ["categories", [["town"]], {"town": "a"}, [None, 7, 7, 7]]
+    ways = ["categories", [["town"]], {"town": "a"}, [None, 7, 7, 7], [0, 2, 2, 2]]
     coefs = [ConstrainedGLM(alpha=0.05, groups=groups).fit(X, y).coef_ for groups in ways]
-    assert_allclose(coefs, [coefs[0]] * 4, atol=1e-9)
+    assert_allclose(coefs, [coefs[0]] * len(ways), atol=1e-9)
     assert abs(coefs[0] - ConstrainedGLM(alpha=0.05).fit(X, y).coef_).max() > 0.01
 
 
@@ -176,8 +176,8 @@ def test_the_command_and_python_load_each_others_models(arpdc, table, tmp_path, 
         loaded = package.load(tmp_path / name)
         assert loaded.feature_names_ == NAMES
         same(loaded.predict(table), expected)
-    run("predict", "ours", "table.csv", "--csv=out.csv")
-    same(pd.read_csv(tmp_path / "out.csv").iloc[:, -1].to_numpy(), expected)
+    run("predict", "ours", "table.csv", "--labels=out.txt")
+    same(pd.read_csv(tmp_path / "out.txt", header=None)[0].to_numpy(), expected)
 
 
 def test_a_model_of_counts_in_an_array_is_saved_exactly(tmp_path):
