@@ -17,7 +17,8 @@ from ._base import _by_sample, _Regressor, _weights
 from ._lasso import ConstrainedLogisticRegression
 from ._least_norm import least_norm
 from ._model_files import CLASSIFYING, SHAPES, LossName, read_model
-from ._regression import RegressionPath, _ConstrainedModel, _Problem
+from ._regression import RegressionPath, _ConstrainedModel
+from ._regression_problem import _Problem
 from ._scalars import number
 
 _Solver: TypeAlias = Literal["highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex"]

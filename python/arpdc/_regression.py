@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -31,6 +30,7 @@ from ._coefficients import (
 from ._labels import Axis, by_row, is_frame, refuse_times
 from ._model_files import CLASSIFYING, SavedModel, write_model
 from ._options import Method, Preset
+from ._regression_problem import CONSTRAINING, _Problem
 from ._results import Result, from_core, warn_unless_optimal
 from ._scalars import count, number, switch
 from ._search import values_to_try
@@ -38,9 +38,7 @@ from ._search import values_to_try
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_CONSTRAINING = ("zero_sum", "nonnegative", "simplex")
-_SWITCHES = (*_CONSTRAINING, "standardize", "log_counts")
-_MOST_NAMED = 10
+_SWITCHES = (*CONSTRAINING, "standardize", "log_counts")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,54 +52,6 @@ class RegressionPath:
     coefs: NDArray[np.float64] = field(repr=False)
     intercepts: Vector = field(repr=False)
     results: list[Result] = field(repr=False)
-
-
-@dataclass
-class _Problem:
-    """A regression as the library takes it, and the data as scikit-learn's splitters do."""
-
-    fields: dict[str, Any]
-    features: Any
-    classes: Any
-    categories: Coding | None
-    axis: Axis
-    labels: tuple[list[str], list[str]] = ([], [])  #: Of the equalities and the inequalities.
-
-    @cached_property
-    def coding(self) -> Coding:
-        """Made only when it is needed, since sparse data may have millions of columns."""
-        return self.categories or Coding.of_numbers(self.axis.names or column_names(self.features))
-
-    @property
-    def variable_names(self) -> list[Hashable] | None:
-        names = self.axis.names
-        if names is None or self.fields["loss"] != "multinomial":
-            return names
-        return [f"{label}: {name}" for label in self.classes for name in names]
-
-    @property
-    def is_constrained(self) -> bool:
-        return any(self.labels) or any(self.fields[key] for key in _CONSTRAINING)
-
-    def explain(self, result: Result) -> list[str]:
-        """The constraints that conflict, the features that run away, or those that bind."""
-        if result.status != "unbounded" and not self.is_constrained:
-            return []
-        return _core.explain_fit(self.fields, self.coding.for_core, *self.labels, vars(result))
-
-    def explained(self, result: Result) -> Result:
-        """With the names of the causes in its message, if it has no solution."""
-        if result.status not in ("infeasible", "unbounded") or not (found := self.explain(result)):
-            return result
-        more = f"; and {len(found) - _MOST_NAMED} more" if len(found) > _MOST_NAMED else ""
-        named = "; ".join(found[:_MOST_NAMED]) + more
-        if result.status == "infeasible":
-            return replace(result, message=f"these cannot hold together: {named}")
-        return replace(
-            result,
-            message=f"no finite optimum exists, since these run away: {named}. Give them a penalty "
-            "or a bound, or merge them with others",
-        )
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
