@@ -144,11 +144,6 @@ class QuantileRegressor(_Regressor, _ConstrainedModel):
     solver: _Solver = "highs"
     solver_options: Mapping[str, Any] | None = None
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.regressor_tags.poor_score = True  # The default alpha zeroes standardised columns.
-        return tags
-
     def _loss_fields(self) -> dict[str, Any]:
         if self.solver not in (solvers := get_args(_Solver)):
             raise ValueError(f"solver must be one of {', '.join(solvers)}, not {self.solver!r}")
