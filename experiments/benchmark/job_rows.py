@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-import arpdc
-
 from . import check, model_peers
+from .extension import require_extension, with_extension
 from .isolate import run_peer
 from .peers import THREADS, Peer, Timed
 from .problems import Answer, QuadraticProgram, Vector
-from .race import Attempt, Contender, ladder, log
+from .race import Attempt, Contender, ladder
 from .session import ACCURACY
 from .trials import ALL, Trials
 from .verdict import Line
@@ -41,9 +40,7 @@ def _again(
     extension: Path, start: str, costs: Vector, problem: QuadraticProgram, tolerance: float
 ) -> Timed:
     """Solves with new costs. Whatever it takes to have solved with the old ones is not timed."""
-    # The package was imported from the sources, which lack the compiled module.
-    package: Any = arpdc
-    package.__path__.append(str(extension / "arpdc"))
+    package = with_extension(extension)
     rest = {"A": problem.constraints, "b": problem.row_lower, "lb": problem.lower}
     options: dict[str, Any] = {"threads": THREADS, "tol": tolerance}
     solve: Callable[..., Any] = partial(package.solve_qp, problem.quadratic, costs, **rest)
@@ -65,10 +62,7 @@ def _again(
 
 
 def warm_start(trials: Trials) -> Iterator[Line]:
-    extension = trials.extension
-    if extension is None or not any(extension.glob("arpdc/_core*.so")):
-        log("  left out, since the build has no Python extension; `make test` builds it")
-        return
+    extension = require_extension(trials.extension)
     task = trials.catalogue.dense_program
     noise = np.random.default_rng(1).standard_normal(len(task.problem.linear))
     changed = replace(task.problem, linear=task.problem.linear * (1 + COST_CHANGE * noise))

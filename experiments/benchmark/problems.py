@@ -61,6 +61,24 @@ class Lasso:
 
 
 @dataclass(frozen=True)
+class Fit:
+    """arpdc's regression with an intercept, at each of the alphas. Its answer's x has a row for each,
+    in which every class's coefficients are followed by its intercept."""
+
+    features: Matrix
+    response: Vector
+    alphas: Vector
+    loss: str = "squared"
+    l1_ratio: float = 1.0
+    group_size: int = 1  # Of consecutive columns.
+    zero_sum: bool = False
+    nonnegative: bool = False
+    simplex: bool = False
+    inequalities: Matrix = None  # Times x is at most zero.
+    level: float = 0.5  # The quantile, or Huber's delta.
+
+
+@dataclass(frozen=True)
 class KernelMachine:
     """LIBSVM's C-SVC with the RBF kernel on dense samples or, given an epsilon, its ε-SVR."""
 
@@ -91,7 +109,7 @@ class Frontier:
     returns: Vector
 
 
-Problem = Svm | QuadraticProgram | BasisPursuit | Lasso | KernelMachine | Search | Frontier
+Problem = Svm | QuadraticProgram | BasisPursuit | Lasso | Fit | KernelMachine | Search | Frontier
 
 
 @dataclass(frozen=True)

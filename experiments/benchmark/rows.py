@@ -6,7 +6,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from . import growth, job_rows, kernel_rows, lasso_rows, mpi_counts, mpi_rows, peers, thread_rows
+from . import (
+    fit_rows,
+    growth,
+    job_rows,
+    kernel_rows,
+    lasso_rows,
+    mpi_counts,
+    mpi_rows,
+    peers,
+    small_rows,
+    thread_rows,
+)
 from .command import CommandError
 from .instances import Instance
 from .race import Series, ladder
@@ -175,6 +186,11 @@ _TRIALS: dict[str, Callable[[Trials], Iterator[Line | str]]] = {
     "lasso-path": lasso_rows.paths,
     "zero-sum": lasso_rows.zero_sum,
     "lasso-fit": lasso_rows.single_fits,
+    "fit-paths": fit_rows.paths,
+    "fit-constraints": fit_rows.constraints,
+    "fit-text": fit_rows.text,
+    "fit-simplex": fit_rows.simplex,
+    "small": small_rows.repeated,
     "kernel-threads": kernel_rows.threads,
     "kernel-simulated": kernel_rows.simulated,
     "onedal": kernel_rows.onedal,

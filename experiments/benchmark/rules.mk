@@ -1,5 +1,6 @@
 # make benchmark [DATA=folder] [ONLY="svm ncqp"] [REPEATS=5] [LONGEST=600] [RELEASE=path]
 #   [PREPARE=1] [SMALL=1]
+# make survey [SEED=1] [PROBLEMS=150] [ONLY="17 40"]
 # make chart [CHART=docs/speed.png]
 # make suite DATA=folder [SOLVERS="arpdc-1 piqp"] [ONLY="HS* afiro*"] [FRESH=1]
 
@@ -14,7 +15,7 @@ RELEASE ?= $(built_release)
 EXTENSION ?= $(BUILD)/python
 CHART ?= $(RESULTS)/benchmark/speed.png
 
-.PHONY: benchmark chart suite mpi-if-possible
+.PHONY: benchmark chart suite survey extension mpi-if-possible
 
 $(peers)/installed: experiments/benchmark/requirements.txt
 	@$(setup) benchmark
@@ -37,7 +38,17 @@ mpi-if-possible:
 	  echo 'arpdc-mpi could not be built, so its rows are left out.' >&2; \
 	  rm -f $(BUILD)/arpdc-mpi; $(configure) -DARPDC_BUILD_MPI=OFF; }
 
-benchmark: build $(peers)/installed $(if $(filter release,$(or $(ONLY),release)),$(RELEASE)) \
+extension:
+	@$(setup) core command plotting extension
+	$(configure) -DARPDC_BUILD_PYTHON=ON \
+	  -DPython_EXECUTABLE="$$($(PYTHON) -c 'import sys; print(sys.executable)')"
+	$(compile)
+
+survey: extension
+	$(python) -m benchmark.survey --extension '$(EXTENSION)' --results '$(RESULTS)/survey' \
+	  $(call option,--seed,$(SEED)) $(call option,--problems,$(PROBLEMS)) $(if $(ONLY),--only '$(ONLY)')
+
+benchmark: extension $(peers)/installed $(if $(filter release,$(or $(ONLY),release)),$(RELEASE)) \
   $(if $(findstring mpi,$(or $(ONLY),mpi)),$(if $(builds_command),mpi-if-possible))
 	$(peers_python) -m benchmark $(peers_options) \
 	  --release '$(RELEASE)' --extension '$(EXTENSION)' $(if $(LONGEST),--longest '$(LONGEST)') \

@@ -77,8 +77,9 @@ class Expansion {
   /// Has the next `move_to` read the data itself. Returns whether the last one did not.
   virtual bool forget() { return false; }
 
-  /// Takes the Hessian at the point.
-  virtual void reweigh() {}
+  /// Takes the Hessian at the point. Under a link, a sample far out on a straight tail would ask
+  /// for an endless step, so it gets the curvature that limits the step of its score to `reach`.
+  virtual void reweigh(double /*reach*/) {}
   /// block(i, k) += H(rows[i], columns[k]). With no columns, the lower triangle among the rows.
   virtual void add_block(Members rows, Members columns, Panel<double> block, Team& team) = 0;
   /// The Hessian as products with the data, in single precision, for as long as it is not

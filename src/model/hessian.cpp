@@ -100,7 +100,6 @@ class FactoredHessian : public Hessian {
  public:
   FactoredHessian(const Operator* factor, double scale, Index variables)
       : factor_(factor), scale_(scale), diagonal_(variables) {
-    if (factor == nullptr) return;
     for (Index j = 0; j < factor->count(); ++j) diagonal_[j] = scale * factor->squared_norms()[j];
   }
 
@@ -108,7 +107,6 @@ class FactoredHessian : public Hessian {
   bool has_costly_blocks() const override { return true; }
 
   void block(Members sources, Members targets, const BlockSums& block, Team& team) override {
-    if (factor_ == nullptr) return;
     const Index width = std::ssize(targets);
     Buffer<double> products(width * sources.size(), 0.0);
     add_inner_products(factor_->block(targets, team), factor_->block(sources, team),
@@ -121,7 +119,6 @@ class FactoredHessian : public Hessian {
 
   void add_product(Members moved, VectorView changes, std::span<double> product,
                    Team& team) override {
-    if (factor_ == nullptr) return;
     image_.assign(factor_->rows(), 0);
     factor_->block(moved, team).add_product(changes, image_, team);
     factor_->block(rows_, team).add_transposed_product(scale_, image_, product, team);

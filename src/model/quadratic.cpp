@@ -44,10 +44,7 @@ class LinearTerm final : public Smooth {
   std::unique_ptr<Expansion> expansion() const override {
     return expand_quadratic(nullptr, linear_);
   }
-  HessianForm hessian_form() const override { return HessianForm::zero; }
-  std::unique_ptr<Hessian> hessian(Index variables) const override {
-    return make_factored_hessian(nullptr, 0, variables);
-  }
+
   VectorView linear() const override { return linear_; }
   std::shared_ptr<const Smooth> with_linear(const Vector& linear) const override {
     return make_linear(linear);

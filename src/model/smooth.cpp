@@ -1,6 +1,7 @@
 #include "model/smooth.hpp"
 
 #include "model/checks.hpp"
+#include "model/expansion.hpp"
 #include "model/regularizer.hpp"
 
 namespace arpdc {
@@ -76,6 +77,8 @@ void check_block(Block block, Index variables) {
 }
 
 }  // namespace
+
+std::unique_ptr<Expansion> Smooth::expansion() const { return nullptr; }
 
 double Smooth::cross_bound(const BoundRequest& request, VectorView curvature) const {
   // For a convex f, the sum of the L_i bounds the whole Hessian, and L_r^2 <= L max L_i.

@@ -6,12 +6,13 @@
 #include <vector>
 
 #include "arpdc/names.hpp"
-#include "model/expansion.hpp"
 #include "model/hessian.hpp"
 #include "model/oracle.hpp"
 #include "model/spectral.hpp"
 
 namespace arpdc {
+
+class Expansion;
 
 /// f near a point, up to a constant, with z = Mx - center:
 ///   c'x + x'Qx / 2 + sum_k slope_k z_k + curvature_k z_k^2 / 2.
@@ -62,7 +63,7 @@ class Smooth : public SmoothTerm {
   virtual std::unique_ptr<BatchOracle> batch_oracle() const { return nullptr; }
 
   /// Null for an f of which only gradients are known. The term must outlive it.
-  virtual std::unique_ptr<Expansion> expansion() const { return nullptr; }
+  virtual std::unique_ptr<Expansion> expansion() const;
   /// Whether the block step can be taken, which needs a bound on the curvature.
   virtual bool has_bounded_curvature() const { return true; }
 

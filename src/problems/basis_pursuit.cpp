@@ -4,6 +4,7 @@
 #include "model/quadratic.hpp"
 #include "problems/shares.hpp"
 #include "solver/sifting.hpp"
+#include "solver/solver.hpp"
 
 namespace arpdc {
 
@@ -24,16 +25,20 @@ Result solve(const BasisPursuit& problem, const Options& options) {
       pieces[j].lower = problem.nonnegative ? 0 : -infinity;
       pieces[j].l1 = problem.weights.empty() ? 1 : problem.weights[j];
     }
-    const Model model{make_linear({}),
-                      {std::move(pieces), {}},
-                      Columns::of(matrix, "A", session.team),
-                      to_vector(problem.rhs)};
+    const SharedColumns columns = Columns::of(matrix, "A", session.team);
     const Hints hints{.paper_block_size = std::max<Index>(1, matrix.columns / 100),
                       .paper_penalty = std::sqrt(static_cast<double>(matrix.rows)),
                       .shrinking = true};
     const Start start{options.initial_x, options.initial_multipliers};
-    result = ranks.many() ? sift(model, hints, session, start)
-                          : solve_model(model, hints, session, start);
+    if (ranks.many()) {
+      result = sift({make_linear({}), {std::move(pieces), {}}, columns, to_vector(problem.rhs)},
+                    hints, session, start);
+    } else {
+      const Rows equalities = make_rows(columns, ranges_of(problem.rhs, problem.rhs, matrix.rows));
+      result = Solver(hints).solve(
+          {.smooth = make_linear({}), .pieces = std::move(pieces), .rows = {equalities}}, start,
+          session);
+    }
     session.close_stage(result);
   });
   return result;

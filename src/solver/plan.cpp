@@ -22,10 +22,9 @@ constexpr Index usual_sliced_delay = 255;
 constexpr double least_batched_work = 1500;
 
 // Working sets pay once a pass over the data costs more than their own upkeep: for a stored Q of
-// this many entries, a factor of f with this many, or, with a linear f, a full A with this many.
+// this many entries, or a factor of f with this many.
 constexpr double least_stored_entries = 6e4;
 constexpr double least_factor_entries = 1e5;
-constexpr double least_constraint_entries = 2e6;
 /// They hold their matrix in single precision, which needs squared norms within this factor of 1.
 constexpr double single_precision_range = 1e24;
 
@@ -128,19 +127,12 @@ bool favours_working_sets(const Model& model, const Hints& hints) {
       !model.block_sizes.empty() || 2 * model.rows() > model.variables()) {
     return false;
   }
-  // With many rows, forming A'A for every round costs more than the rounds save, unless f is
-  // linear.
-  if (form != HessianForm::zero && model.rows() > Subproblem::few_rows) return false;
+  if (model.rows() > Subproblem::few_rows) return false;
   const double entries = *model.smooth->work();
   const QuadraticModel smooth = *model.smooth->quadratic_model();
   if (form == HessianForm::stored)
     return entries >= least_stored_entries && fits_single_precision(*smooth.quadratic);
-  if (form == HessianForm::factored)
-    return entries >= least_factor_entries && fits_single_precision(*smooth.factor);
-  const auto coupling = static_cast<double>(model.constraints->entries());
-  return coupling >= least_constraint_entries &&
-         2 * coupling > static_cast<double>(model.rows() * model.variables()) &&
-         fits_single_precision(*model.constraints);
+  return entries >= least_factor_entries && fits_single_precision(*smooth.factor);
 }
 
 }  // namespace
@@ -209,8 +201,8 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
 void Plan::obey(Way way, const Model& model, bool fast) {
   if (way == Way::automatic) return;
   const bool has_sets = fast && model.smooth->hessian_form() != HessianForm::none &&
-                        model.regularizer.groups.empty() && model.block_sizes.empty() &&
-                        !model.owners->many();
+                        model.rows() <= Subproblem::few_rows && model.regularizer.groups.empty() &&
+                        model.block_sizes.empty() && !model.owners->many();
   require_option(way != Way::sets || has_sets, "plan",
                  "<plan=sets> needs a built-in f that is dense or a loss, built-in terms on single "
                  "variables, and the default method and blocks");

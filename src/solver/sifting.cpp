@@ -4,6 +4,7 @@
 #include "model/composed.hpp"
 #include "model/divided/matrix.hpp"
 #include "solver/recorder.hpp"
+#include "solver/solver.hpp"
 
 namespace arpdc {
 namespace {
@@ -45,7 +46,9 @@ class Sifter {
     for (bool grown = true; grown;) {
       Options options = inner_options();
       options.tolerance = tolerance;
-      const Model model{share_.smooth, {set_pieces(), {}}, columns_, rhs_};
+      const Composite model{.smooth = share_.smooth,
+                            .pieces = set_pieces(),
+                            .rows = {make_rows(columns_, ranges_of(rhs_, rhs_, std::ssize(rhs_)))}};
       result = solve_set(model, hints, options, multipliers_);
       multipliers_ = result.multipliers;
       const bool refuted = result.status == Status::infeasible;
@@ -104,11 +107,9 @@ class Sifter {
         options.tolerance = lasso_tolerance;
         options.max_epochs = std::min(options.max_epochs, most_lasso_epochs);
         const auto size = std::ssize(set_);
-        const Model model{
+        const Composite model{
             make_composed({columns_, Loss::squared, rhs_, 1 / softness, Vector(size), nullptr}),
-            {set_pieces(), {}},
-            Columns::owning(dense_matrix(0, size), "no rows", session_.team),
-            {}};
+            set_pieces()};
         solve_set(model, {.shrinking = true}, options, {});
         multipliers_ = shortfall();
         for (double& value : multipliers_) value /= softness;
@@ -146,10 +147,10 @@ class Sifter {
     return rest;
   }
 
-  Result solve_set(const Model& model, const Hints& hints, const Options& options,
+  Result solve_set(const Composite& model, const Hints& hints, const Options& options,
                    VectorView multipliers) {
     Session aside = session_.aside(options);
-    Result result = solve_model(model, hints, aside, {set_values(), multipliers});
+    Result result = Solver(hints).solve(model, {set_values(), multipliers}, aside);
     for (std::size_t k = 0; k < set_.size(); ++k) x_[set_[k]] = result.x[k];
     epochs_ += result.epochs;
     seconds_.blocks += result.seconds.blocks;

@@ -17,12 +17,21 @@ bool asks_for_block_steps(const Options& options) {
          options.tolerance == 0.0;
 }
 
-/// Working sets of Newton steps suit any loss of Mx, and a Q that is small and dense.
+/// Whether the objective is a sum of absolute values, under dense equalities.
+bool is_pursuit(const Composite& model) {
+  if (model.rows.size() != 1 || StandardForm::slacks(model.rows) > 0) return false;
+  const Columns& matrix = *model.rows[0].matrix;
+  return 2 * matrix.entries() > matrix.rows() * model.variables() && is_sparse_cost(model.pieces);
+}
+
+/// Working sets of Newton steps suit any loss of Mx, basis pursuit, and a Q that is small and
+/// dense.
 bool suits_sets(const Composite& model, const Options& options) {
   const std::optional<QuadraticModel> smooth = model.smooth->quadratic_model();
   if (!smooth || !model.opaque.empty() || !model.block_sizes.empty()) return false;
   if (smooth->factor != nullptr) return true;
-  if (smooth->quadratic == nullptr || options.ranks != nullptr) return false;
+  if (options.ranks != nullptr) return false;
+  if (smooth->quadratic == nullptr) return is_pursuit(model);
   if (!model.groups.empty()) return true;
   const Index size = model.variables();
   if (options.plan != Way::automatic)

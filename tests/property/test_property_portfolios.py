@@ -13,7 +13,7 @@ def draw_moments(draw):
     n = draw.count("assets", 3, 40)
     returns = draw.matrix(draw.count("periods", 2 * n, 10 * n), n)
     returns += draw.pick("market", 0, 1, 10) * draw.rng.standard_normal((len(returns), 1))
-    sizes = draw.scales("volatilities", n, 1e-3, 10) * 0.01  # From cash to crypto.
+    sizes = draw.scales("volatilities", n, 1e-4, 100) * 0.01
     covariance = np.cov(returns * sizes, rowvar=False)
     return draw.rng.normal(0.1, 0.1, n) * np.sqrt(covariance.diagonal()), covariance
 

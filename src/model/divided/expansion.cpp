@@ -48,7 +48,7 @@ class ExpansionCalls::Whole final : public Expansion {
     std::copy_n(answer.begin() + std::ssize(wanted), wanted.size(), errors.begin());
   }
 
-  void reweigh() override { ranks_.reweigh_({}); }
+  void reweigh(double reach) override { ranks_.reweigh_({.values = {&reach, 1}}); }
   void add_block(Members rows, Members columns, Panel<double> block, Team& /*team*/) override {
     const Vector answer = ranks_.block_({rows, columns});
     for (Index k = 0; k < block.columns; ++k)
@@ -86,8 +86,8 @@ ExpansionCalls::ExpansionCalls(const Smooth& own, Calls& calls, Team& team) {
     own_->scan(wanted.first, std::span(answer).first(count), std::span(answer).last(count), team);
     return answer;
   });
-  reweigh_ = calls.add([this](const Arguments& /*none*/) {
-    own_->reweigh();
+  reweigh_ = calls.add([this](const Arguments& reach) {
+    own_->reweigh(reach.values[0]);
     return Vector();
   });
   block_ = calls.add([this, &team](const Arguments& sides) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/divided/calls.hpp"
+#include "model/expansion.hpp"
 #include "model/smooth.hpp"
 
 namespace arpdc {

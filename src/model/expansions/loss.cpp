@@ -114,7 +114,12 @@ class LossExpansion final : public Expansion {
     }
   }
 
-  void reweigh() override { hessian_.reweigh(curvatures_); }
+  void reweigh(double reach) override {
+    Vector curvatures(curvatures_.begin(), curvatures_.end());
+    for (std::size_t i = 0; i < curvatures.size() && !loss_.traits.of_residual; ++i)
+      curvatures[i] = std::max(curvatures[i], std::abs(slopes_[i]) / reach);
+    hessian_.reweigh(std::move(curvatures));
+  }
   void add_block(Members rows, Members columns, Panel<double> block, Team& team) override {
     hessian_.add_block(rows, columns, block, team);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/composed.hpp"
+#include "model/expansion.hpp"
 
 namespace arpdc {
 

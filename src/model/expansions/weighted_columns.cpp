@@ -121,12 +121,13 @@ class WeightedColumns::Products final : public Curvature {
   double sweep_work_ = 0;
 };
 
-void WeightedColumns::reweigh(VectorView curvatures) {
-  curvatures_.assign(curvatures.begin(), curvatures.end());
+void WeightedColumns::reweigh(Vector curvatures) {
+  curvatures_ = std::move(curvatures);
   if (scores_ == 1) return;
   const Index rows = matrix_.rows();
   totals_.assign(rows, 0);
-  for (Index k = 0; k < scores_; ++k) kernels().add(rows, &curvatures[k * rows], 1, totals_.data());
+  for (Index k = 0; k < scores_; ++k)
+    kernels().add(rows, &curvatures_[k * rows], 1, totals_.data());
 }
 
 Vector WeightedColumns::weights_between(Index score, Index other) const {

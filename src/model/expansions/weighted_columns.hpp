@@ -20,7 +20,7 @@ class WeightedColumns {
     return number_of(variable) < matrix_.count() ? matrix_[number_of(variable)] : Column{};
   }
 
-  void reweigh(VectorView curvatures);
+  void reweigh(Vector curvatures);
   /// As Expansion's.
   void add_block(Members rows, Members columns, Panel<double> block, Team& team) const;
   std::unique_ptr<Curvature> products() const;

@@ -42,12 +42,25 @@ Moments::Moments(const Portfolio& problem, Team& team) {
     mean_ = to_vector(problem.mean);
     checked_ = make_quadratic(problem.covariance, Vector(assets()), "the covariance", team,
                               Entries::rounded, problem.periods_per_year);
+    variances_.resize(assets());
     for_each_entry(problem.covariance, [&](Index row, Index column, double value) {
-      if (row == column) typical_variance_ += value;
+      if (row == column) variances_[row] = value * problem.periods_per_year;
     });
-    typical_variance_ *= problem.periods_per_year / static_cast<double>(assets());
+    typical_variance_ = sum(variances_) / static_cast<double>(assets());
   }
   for (double& value : mean_) value *= problem.periods_per_year;
+}
+
+double Moments::undiversified_variance(VectorView x) const {
+  // Beside the typical one, a variance this small is the rounding of constant returns.
+  constexpr double rounding = 1e-20;
+  double total = 0;
+  double least = typical_variance_;
+  for (Index j = 0; j < assets(); ++j) {
+    total += variances_[j] * square(x[j]);
+    if (variances_[j] > rounding * typical_variance_) least = std::min(least, variances_[j]);
+  }
+  return std::max(total, least);
 }
 
 void Moments::estimate(const Portfolio& problem, Team& team) {
@@ -60,6 +73,9 @@ void Moments::estimate(const Portfolio& problem, Team& team) {
       problem.periods_per_year / static_cast<double>(problem.shrink ? periods : periods - 1);
   typical_variance_ =
       returns_scale_ * sum(returns_->squared_norms()) / static_cast<double>(assets());
+
+  variances_ = to_vector(returns_->squared_norms());
+  for (double& variance : variances_) variance *= returns_scale_;
 
   if (problem.shrink) {
     shrinkage_ = ledoit_wolf_share(*returns_, team);

@@ -20,6 +20,9 @@ class Moments {
   double shrinkage() const { return shrinkage_; }
   /// The mean of the diagonal of S.
   double typical_variance() const { return typical_variance_; }
+  /// What a portfolio's variance would be if its assets were independent, but at least that of the
+  /// safest asset that has any.
+  double undiversified_variance(VectorView x) const;
 
   /// x'(S - ridge I)x / 2 + linear'x. A longer `linear` adds variables.
   std::shared_ptr<const Smooth> risk(Vector linear) const;
@@ -39,6 +42,7 @@ class Moments {
   double returns_scale_ = 1;
   double ridge_ = 0;
   double shrinkage_ = 0;
+  Vector variances_;
   double typical_variance_ = 0;
 };
 

@@ -17,7 +17,7 @@ namespace arpdc {
 namespace {
 
 constexpr int most_trials = 100;
-/// Beside an asset's typical variance, less than this is rounding.
+/// Beside the variances of a portfolio's own assets, less than this is rounding.
 constexpr double riskless_share = 1e-10;
 /// Weights this large are running away toward a ratio that they never reach.
 constexpr double runaway_weight = 1e5;
@@ -118,7 +118,8 @@ bool concludes(Market& market, const RewardTrial& trial, bool first, double accu
                       problem.periods_per_year == 1 ? ", and both are for one period" : ""));
     }
   }
-  if (trial.excess > 0 && trial.variance <= riskless_share * market.moments.typical_variance()) {
+  if (trial.excess > 0 &&
+      trial.variance <= riskless_share * market.moments.undiversified_variance(run.x)) {
     return end_as(Status::unbounded,
                   "unbounded: a portfolio with no variance beats the risk-free rate; shrink the "
                   "covariance, use more periods, or leave out a riskless asset");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/median.hpp"
 #include "model/checks.hpp"
 #include "problems/centring.hpp"
 #include "problems/regression/features.hpp"
@@ -81,9 +82,7 @@ double rough_median(VectorView values) {
   Vector sample;
   for (std::size_t k = 0; k < values.size(); k += 1 + values.size() / 4096)
     sample.push_back(values[k]);
-  const auto middle = sample.begin() + std::ssize(sample) / 2;
-  std::ranges::nth_element(sample, middle);
-  return *middle;
+  return median_of(sample);
 }
 
 void scale_design_rows(Matrix& matrix, VectorView factors) {

@@ -43,7 +43,7 @@ Vector member_priorities(const Position& at, VectorView scales) {
 }  // namespace
 
 Admission admit(const Position& at, const Position::Survey& survey, VectorView scales,
-                bool only_movers) {
+                Index least_newcomers, bool only_movers) {
   const Vector priorities = member_priorities(at, scales);
   double keenest = 0;
   Index moving = 0;
@@ -61,9 +61,7 @@ Admission admit(const Position& at, const Position::Survey& survey, VectorView s
       candidates.push_back({excess / std::sqrt(scales[j]), j});
   });
 
-  const auto share =
-      static_cast<Index>(tuning::newcomers_share * static_cast<double>(scales.size()));
-  const Index most = std::max({tuning::least_newcomers, moving, share});
+  const Index most = std::max(least_newcomers, moving);
   const auto best_end = candidates.begin() + std::min(most + 1, std::ssize(candidates));
   std::ranges::nth_element(candidates, best_end, std::greater(), &Entrant::priority);
   std::ranges::sort(candidates.begin(), best_end, std::greater(), &Entrant::priority);

@@ -17,7 +17,7 @@ struct Admission {
 /// `scales` are rough curvatures of all variables. With `only_movers`, no one joins early or
 /// leaves.
 Admission admit(const Position& at, const Position::Survey& survey, VectorView scales,
-                bool only_movers);
+                Index least_newcomers, bool only_movers);
 
 /// The variables that do not rest at x, with their groups. `inside` are left out.
 std::vector<Index> unresting_variables(const Position& at, Members inside);

@@ -13,7 +13,7 @@ double factoring_work(double size) {
 
 double Course::sweep_work(const Round& round) {
   // A gradient reads the same entries twice as a sweep does, but in double precision.
-  return round.costs.gradient / 2 + 6 * round.row_work + 20 * round.size;
+  return round.costs.gradient / 2 + 4 * round.row_work + 20 * round.size;
 }
 
 double Course::building_work(const Round& round) {

@@ -106,13 +106,21 @@ class SetLoop {
 
   std::optional<Status> take_round() {
     const Stopwatch watch;
-    if (growing_ || at_.survey() != nullptr || rounds_since_scan_ >= tuning::rounds_between_scans) {
+    const bool lagging = std::ranges::count(lags_, 1) > 0;
+    bool stiffened = false;
+    if (growing_ || lagging || at_.survey() != nullptr ||
+        rounds_since_scan_ >= tuning::rounds_between_scans) {
       const auto size = static_cast<double>(at_.members.size());
       const Admission admission = rounds_.renew(false, stage_);
       crowded_ = admission.crowded;
       growing_ = static_cast<double>(admission.movers) > tuning::settled_growth * size || crowded_;
       rounds_since_scan_ = 0;
       if (!admission.newcomers.empty()) at_.judge_members();
+      // Constraints may only have lacked the newcomers.
+      for (std::size_t k = 0; k < lags_.size(); ++k) {
+        if (lags_[k] != 0 && (at_.rows[k].is_loss() ? !growing_ : admission.movers == 0))
+          stiffened |= at_.rows[k].stiffen();
+      }
     }
     ++rounds_since_scan_;
     const double member_error = at_.member_error();
@@ -130,24 +138,21 @@ class SetLoop {
     if (++rounds_taken_ >= tuning::first_escape_round && hints_at_escape(step->move) &&
         finds_escape(step->move))
       return Status::unbounded;
-    const bool stiffened = stiffen_rows(row_errors, *step);
+    find_lags(row_errors, *step);
     return is_progressing(*step, stiffened) ? std::nullopt : std::optional(Status::stalled);
   }
 
-  /// Returns whether any penalty grew.
-  bool stiffen_rows(const std::vector<RowErrors>& before, const SetRounds::Step& step) {
-    if (!step.complete || crowded_) return false;
-    bool stiffened = false;
-    for (std::size_t k = 0; k < at_.rows.size(); ++k) {
+  /// Marks the blocks of rows whose error is what holds the solve back.
+  void find_lags(const std::vector<RowErrors>& before, const SetRounds::Step& step) {
+    lags_.assign(at_.rows.size(), 0);
+    for (std::size_t k = 0; k < at_.rows.size() && step.complete; ++k) {
+      const bool is_loss = at_.rows[k].is_loss();
       const double error = at_.row_errors()[k].largest();
-      const double enough =
-          at_.rows[k].is_loss() ? square(tuning::stiffness_growth) : tuning::stiffness_growth;
-      // While the model is still far off, the rows are not what holds the solve back.
-      const bool lags = at_.rows[k].is_loss() || error > step.row_aim;
-      if (lags && error > tuning::aim * stage_.tolerance && enough * error > before[k].largest())
-        stiffened |= at_.rows[k].stiffen();
+      const double fall = is_loss ? square(tuning::stiffness_growth) : tuning::stiffness_growth;
+      const double enough = std::max(
+          {tuning::aim * stage_.tolerance, before[k].largest() / fall, is_loss ? 0 : step.row_aim});
+      lags_[k] = static_cast<char>(error > enough);
     }
-    return stiffened;
   }
 
   bool is_progressing(const SetRounds::Step& step, bool stiffened) {
@@ -205,6 +210,7 @@ class SetLoop {
   bool has_loss_rows_;
   Certificate certificate_;
   Best best_;
+  std::vector<char> lags_;
   double best_error_ = infinity;
   double idle_rounds_ = 0;
   Index rounds_taken_ = 0;

@@ -1,5 +1,7 @@
 #include "solver/sets/minimiser.hpp"
 
+#include <utility>
+
 #include "solver/sets/line_search.hpp"
 #include "solver/sets/tuning.hpp"
 
@@ -20,26 +22,37 @@ bool Minimiser::is_spent() const {
 }
 
 bool Minimiser::reach(double error) {
-  if (target_ < 0) target_ = std::max(aim_.error, aim_.reduction * error);
+  if (target_ < 0) {
+    const double seen_share = error < aim_.known_error ? error / aim_.known_error : 1;
+    target_ = std::max(aim_.error * std::max(seen_share, tuning::inexact_reduction),
+                       aim_.reduction * error);
+  }
   return (error_ = error) <= target_;
 }
 
 bool Minimiser::solve(const Aim& aim) {
   aim_ = aim;
-  double last_row_error = infinity;
-  bool settled = matrix_ == nullptr ? reach(sweeps_.sweep()) : sweep_while_cheaper();
-  while (!is_spent() && error_ == error_) {
-    if (!settled)
-      settled = matrix_ != nullptr ? take_newton_steps() : reach(sweeps_.cycle(target_));
-    if (!settled && (matrix_ != nullptr || is_spent())) break;
-    const double row_error = problem_.row_error();
-    if (settled) {
-      // If the set cannot meet the rows, their multipliers would only run away.
-      if (row_error <= row_target() || row_error > last_row_error / 2) break;
-      last_row_error = row_error;
-    }
-    for (SoftRows& block : problem_.rows) block.recentre();
-    settled = false;
+  // If the set cannot meet the rows, their multipliers would only run away.
+  auto is_done = [this, last = infinity]() mutable {
+    const double error = problem_.row_error();
+    return error <= row_target() || error > std::exchange(last, error) * tuning::drifting_share;
+  };
+  return matrix_ == nullptr ? solve_by_sweeps(is_done) : solve_by_newton_steps(is_done);
+}
+
+bool Minimiser::solve_by_sweeps(const std::function<bool()>& rows_are_done) {
+  for (bool settled = reach(sweeps_.sweep()); !settled || !rows_are_done();) {
+    if (is_spent() || error_ == infinity) return false;
+    settled = reach(sweeps_.cycle(target_, row_target()));
+  }
+  return true;
+}
+
+bool Minimiser::solve_by_newton_steps(const std::function<bool()>& rows_are_done) {
+  bool settled = sweep_while_cheaper() || take_newton_steps();
+  while (settled && !rows_are_done() && !is_spent()) {
+    for (SoftRows& block : problem_.rows) block.recentre(block.slopes);
+    settled = take_newton_steps();
   }
   return settled;
 }
@@ -51,7 +64,7 @@ bool Minimiser::sweep_while_cheaper() {
     return problem_.work + cycle_work < factor_.work_to_follow(free_places(), problem_);
   };
   while (factor_is_dearer() && !is_spent()) {
-    if (reach(target_ < 0 ? sweeps_.sweep() : sweeps_.cycle(target_))) return true;
+    if (reach(target_ < 0 ? sweeps_.sweep() : sweeps_.cycle(target_, 0))) return true;
   }
   return false;
 }
@@ -80,19 +93,16 @@ std::vector<Index> Minimiser::release(FreeFactor::Marks& free, VectorView steepe
   std::vector<Index> resting;
   Index free_count = 0;
   double free_pull = 0;
-  SlopeErrors free_errors;
   for (Index place = 0; place < problem_.size(); ++place) {
     if (free[place] != 0) {
       ++free_count;
       free_pull = std::max(free_pull, pull(place));
-      variables_.add_error(place, steepest[place], free_errors);
     } else if (held[place] == 0 && pull(place) > 0) {
       resting.push_back(place);
     }
   }
   std::ranges::sort(resting, std::greater(), pull);
-  if (resting.empty() || !(is_solved || free_errors.largest() <= target_ / 2 ||
-                           free_pull < tuning::release_share * pull(resting[0]))) {
+  if (resting.empty() || !(is_solved || free_pull < tuning::release_share * pull(resting[0]))) {
     return {};
   }
   resting.resize(std::min(std::ssize(resting), 4 + free_count / 2));
@@ -117,38 +127,71 @@ std::optional<Vector> Minimiser::direction_for(FreeFactor::Marks free, VectorVie
   return std::nullopt;
 }
 
+/// A norm has no Hessian at zero, so block steps start a group. With rows they wait until the free
+/// variables have settled, as a release does.
+void Minimiser::sweep_groups(bool is_solved) {
+  const std::vector<Variables::Group>& groups = variables_.groups;
+  peaks_.resize(groups.size());
+  for (std::size_t k = 0; k < groups.size(); ++k) {
+    const double length = variables_.length(groups[k]);
+    peaks_[k] = length == 0             ? infinity
+                : peaks_[k] == infinity ? length
+                                        : std::max(peaks_[k], length);
+  }
+  sweeps_.sweep(is_solved || problem_.rows.empty());
+}
+
+/// A group that has just started, or has dwindled, would stop the step almost at once.
+bool Minimiser::drop_turning_groups(VectorView direction) {
+  bool dropped = false;
+  for (std::size_t k = 0; k < peaks_.size(); ++k) {
+    const Variables::Group& group = variables_.groups[k];
+    const double length = variables_.length(group);
+    double product = 0;
+    for (Index place = group.begin; place < group.end; ++place)
+      product += variables_.x[place] * direction[place];
+    if (length > tuning::dwindled_group * peaks_[k] || product >= -square(length)) continue;
+    for (Index place = group.begin; place < group.end; ++place) problem_.move(place, 0);
+    dropped = true;
+  }
+  return dropped;
+}
+
 bool Minimiser::take_newton_steps() {
   bool is_solved = false;  // on the free variables
+  bool has_stepped = false;
   int idle_steps = 0;
   double best = infinity;
   Vector steepest(problem_.size());
-  for (bool first = true;; first = false) {
-    if (!variables_.groups.empty() && (!first || target_ >= 0)) sweeps_.sweep();
+  while (true) {
+    if (std::exchange(has_stepped, false) && !variables_.groups.empty()) sweep_groups(is_solved);
     variables_.find_steepest(problem_.slopes(), steepest);
     problem_.work += problem_.row_work();
     if (reach(variables_.errors_of(steepest).largest())) return true;
     if (error_ < best / 2) idle_steps = 0;
     best = std::min(best, error_);
-    if (is_spent() || idle_steps > tuning::anderson_depth) return false;
+    if (is_spent() || idle_steps > tuning::most_idle_steps) return false;
 
     FreeFactor::Marks free = free_places();
-    const double work_before = problem_.work;
     SlopeErrors left;
     for (Index place = 0; place < problem_.size(); ++place) {
       if (free[place] != 0) variables_.add_error(place, steepest[place], left);
     }
-    if (is_solved && left.largest() > target_)
+    const bool is_settled = left.largest() <= target_ / 2;
+    if (is_solved && !is_settled)
       factor_.charge(3 * matrix_->sweep_work() + 3 * problem_.row_work() + 1000);
-    const std::vector<Index> released = release(free, steepest, is_solved);
+    const std::vector<Index> released = release(free, steepest, is_solved || is_settled);
     std::optional<Vector> direction = direction_for(std::move(free), steepest, released);
     if (!direction) return false;
+    if (drop_turning_groups(*direction)) continue;
     const Advance advance = advance_along(std::move(*direction), problem_, *matrix_);
     ++newton_steps_;
+    has_stepped = true;
     strayed_ = advance.strayed;
     is_solved = !advance.bent;
     // Steps that change nothing of the structure must gain quickly, or rounding is in their way.
     if (advance.length == 0 || (is_solved && released.empty())) ++idle_steps;
-    if (advance.length == 0) factor_.charge(work_before + problem_.work);
+    if (advance.length == 0 && !is_settled) factor_.charge(infinity);
   }
 }
 

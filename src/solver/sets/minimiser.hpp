@@ -11,6 +11,8 @@ class Minimiser {
  public:
   struct Aim {
     double error = 0;
+    /// The error at the start as a check sees it, which may be more than the steps do.
+    double known_error = 0;
     /// It is enough to cut the error to this share, if that comes first.
     double reduction = 0;
     double row_error = 0;
@@ -36,8 +38,12 @@ class Minimiser {
   bool is_spent() const;
   /// Returns whether the error is as small as is wanted, of which the first one decides.
   bool reach(double error);
+  bool solve_by_sweeps(const std::function<bool()>& rows_are_done);
+  bool solve_by_newton_steps(const std::function<bool()>& rows_are_done);
   bool sweep_while_cheaper();
   bool take_newton_steps();
+  void sweep_groups(bool is_solved);
+  bool drop_turning_groups(VectorView direction);
   FreeFactor::Marks free_places() const;
   /// Marks some resting places too, and returns them.
   std::vector<Index> release(FreeFactor::Marks& free, VectorView steepest, bool is_solved) const;
@@ -53,6 +59,7 @@ class Minimiser {
   Aim aim_;
   double target_ = -1;  // until the first error is known
   double error_ = infinity;
+  Vector peaks_;  // each group's greatest length; infinite if it was zero before the last sweep
   Index newton_steps_ = 0;
   bool strayed_ = false;
 };

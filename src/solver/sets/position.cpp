@@ -11,7 +11,11 @@ SlopeErrors errors_at(const Variables& variables, std::span<const Slope> slopes)
   if (!all_finite(values)) return {infinity, infinity};
   Vector steepest(slopes.size());
   variables.find_steepest(values, steepest);
-  return variables.errors_of(steepest);
+  SlopeErrors errors = variables.errors_of(steepest);
+  // What was put down to rounding is still not known to be zero.
+  if (largest_magnitude(steepest) > 0)
+    errors.residual = std::max(errors.residual, tuning::rounding);
+  return errors;
 }
 
 }  // namespace

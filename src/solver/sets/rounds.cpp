@@ -39,6 +39,24 @@ Vector rough_curvatures(const Position& at) {
   return scales;
 }
 
+/// Whether nothing but the rows' penalty has any curvature.
+bool is_flat(const Position& at) {
+  return at.rows.size() == 1 && !at.rows[0].is_loss() && at.smooth->scales().empty() &&
+         is_sparse_cost(at.model->pieces);
+}
+
+/// Where the matrix of all variables costs no more than a few rounds, none need wait.
+Index least_newcomers(const Position& at) {
+  const auto size = static_cast<double>(at.x.size());
+  const auto usual =
+      std::max(tuning::least_newcomers, static_cast<Index>(tuning::newcomers_share * size));
+  if (size > tuning::usual_matrix_size) return usual;
+  const Expansion::Costs costs = at.smooth->costs(first_indices(std::ssize(at.x)));
+  const bool cheap =
+      Course::building_work({.size = size, .costs = costs}) < tuning::cheap_matrix * costs.gradient;
+  return cheap ? std::ssize(at.x) : usual;
+}
+
 }  // namespace
 
 SetRounds::SetRounds(const Composite& model, Way forced)
@@ -60,7 +78,11 @@ void SetRounds::begin(const Composite& model, Vector x, VectorView multipliers,
     multipliers = multipliers.subspan(given);
     at_.rows[k].begin(model.rows[k], std::ssize(at_.members), warm);
   }
-  if (!warm) scales_ = rough_curvatures(at_);
+  if (!warm) {
+    scales_ = rough_curvatures(at_);
+    least_newcomers_ = least_newcomers(at_);
+    if (is_flat(at_)) set_penalty_by_costs(team);
+  }
   recentres_ = true;
   stage_work_ = 0;
   std::vector<Index> joining = unresting_variables(at_, at_.members);
@@ -83,6 +105,32 @@ void SetRounds::begin(const Composite& model, Vector x, VectorView multipliers,
   }
   // The last stage's scan still holds if nothing has moved.
   if (at_.survey() == nullptr || at_.multipliers() != earlier_multipliers) at_.sum_slopes(team);
+}
+
+/// The first rounds are then a lasso whose penalty is a good share of the one that zeroes it.
+void SetRounds::set_penalty_by_costs(Team& team) {
+  RowBlock& block = at_.rows[0];
+  const Columns& matrix = *block.rows().matrix;
+  Vector softness(matrix.rows());
+  for (Index j = 0; j < matrix.count(); j += 1 + matrix.count() / 256) {
+    const Column column = matrix[j];
+    for (Index e = 0; e < column.size; ++e) softness[column.row(e)] += square(column.values[e]);
+  }
+  std::ranges::replace(softness, 0.0, 1.0);
+  Vector slopes(matrix.rows());
+  for (Index i = 0; i < matrix.rows(); ++i)
+    slopes[i] = (*block.rows().terms)[i].excess(0) / softness[i];
+  Vector pulls(matrix.count());
+  matrix.multiply_transposed(slopes, pulls, team);
+  double keenest = 0;
+  for (Index j = 0; j < matrix.count(); ++j) {
+    if (const double cost = at_.model->pieces[j].l1; cost > 0)
+      keenest = std::max(keenest, std::abs(pulls[j]) / cost);
+  }
+  for (double& own : softness) own *= keenest > 0 ? tuning::first_lasso_share * keenest : 1;
+  const double mean = sum(softness) / static_cast<double>(softness.size());
+  for (double& scale : scales_) scale /= mean;
+  block.fix_penalty(std::move(softness));
 }
 
 void SetRounds::resume_at_position(const SetStage& stage) {
@@ -113,7 +161,7 @@ void SetRounds::take_whole_hessian_if_cheaper(const SetStage& stage) {
       "working sets: the whole Hessian costs less than reading the data at each point");
   Team& team = stage.session.team;
   at_.smooth->move_to(at_.x, {}, {}, team);
-  at_.smooth->reweigh();
+  at_.smooth->reweigh(score_reach_);
   at_.smooth = through_gram_matrix(std::move(at_.smooth), size, team);
   whole_hessian_ = stale_ = true;
   at_.evaluate(team);
@@ -121,7 +169,8 @@ void SetRounds::take_whole_hessian_if_cheaper(const SetStage& stage) {
 
 Admission SetRounds::renew(bool only_movers, const SetStage& stage) {
   Team& team = stage.session.team;
-  Admission admission = admit(at_, at_.scan(team), scales_, only_movers);
+  Admission admission = admit(at_, at_.scan(team), scales_, least_newcomers_, only_movers);
+  growing_ = admission.crowded;
   if (admission.staying) {
     const Members staying = *admission.staying;
     const Members covered(staying.begin(), std::ranges::lower_bound(staying, covered_));
@@ -166,12 +215,8 @@ Course::Round SetRounds::describe(const SetStage& stage) const {
 
 void SetRounds::prepare(bool wants_matrix, const SetStage& stage) {
   if (stale_ || !curvature_ || wants_matrix != has_matrix()) {
-    if (wants_matrix != has_matrix() || !curvature_) {
-      stage.session.log("working sets: {} on {} variables",
-                        wants_matrix ? "Newton steps" : "sweeps", at_.members.size());
-    }
     curvature_.reset();
-    at_.smooth->reweigh();
+    at_.smooth->reweigh(score_reach_);
     curvature_ = wants_matrix ? std::make_unique<SetMatrix>(*at_.smooth) : at_.smooth->products();
     matrix_ = wants_matrix ? static_cast<SetMatrix*>(curvature_.get()) : nullptr;
     factor_.clear();
@@ -200,15 +245,26 @@ SetProblem SetRounds::open(const SetStage& stage) {
     yields[place] =
         (piece.is_free(problem.start[place]) ? 1 : -1) * (problem.scales[place] + piece.l2);
   }
-  const bool mild = matrix_ == nullptr || !problem.variables.groups.empty();
+  // An objective that is still near zero is no measure of what the round will find.
+  double promise = 0;
+  for (Index place = 0; place < size; ++place) {
+    const double steepest = steepest_slope(problem.variables.pieces[place], problem.start[place],
+                                           problem.first_slopes[place]);
+    promise = std::max(promise, square(steepest) / problem.scales[place]);
+  }
+  const double least = matrix_ == nullptr                 ? tuning::sweeping_stiffness
+                       : problem.variables.groups.empty() ? tuning::newton_stiffness
+                                                          : tuning::group_stiffness;
   bool narrowed = false;
   for (RowBlock& block : at_.rows) {
-    block.match(at_.members, yields, mild ? tuning::mild_stiffness : tuning::newton_stiffness,
-                matrix_ == nullptr ? square(tuning::mild_stiffness) : tuning::largest_stiffness);
+    block.match(at_.members, yields, least, matrix_ == nullptr ? least : tuning::largest_stiffness);
     const SoftRows& soft =
         problem.rows.emplace_back(block.open(at_.members, recentres_, at_.unit(), team));
     narrowed |= !soft.kept.empty();
+    for (Index i = 0; i < soft.count() && !block.is_loss(); ++i)
+      promise = std::max(promise, soft.terms[i].value(0) / block.stiffness());
   }
+  if (stage.result.epochs == 0) problem.variables.unit = std::max(problem.variables.unit, promise);
   if (narrowed) {
     // The members' slopes hold all the rows, so the kept ones are taken out again.
     std::ranges::transform(at_.slopes, problem.first_slopes.begin(), &Slope::value);
@@ -231,7 +287,14 @@ SetRounds::Step SetRounds::solve(SetProblem& problem, const Minimiser::Aim& aim,
   Step step{Vector(problem.size()), minimiser.solve(aim), minimiser.error(),
             minimiser.row_target()};
   std::ranges::transform(problem.variables.x, problem.start, step.move.begin(), std::minus());
-  if (matrix_ == nullptr) course_.count_sweeps(minimiser.sweeps(), step.complete);
+  if (matrix_ == nullptr)
+    course_.count_sweeps(minimiser.sweeps(),
+                         step.complete && (growing_ || problem.row_error() <= step.row_aim));
+  if (stage.session.stage() == 0) {
+    stage.session.log("working sets: {} variables, {} sweeps and {} Newton steps to {:.1e}",
+                      problem.size(), minimiser.sweeps(), minimiser.newton_steps(),
+                      minimiser.error());
+  }
   stage.result.newton_steps += minimiser.newton_steps();
   stage.result.thread_gradients[0] += problem.steps + minimiser.newton_steps();
   return step;
@@ -249,12 +312,13 @@ std::optional<SetRounds::Step> SetRounds::take(double reduction, bool exactly,
   Step step = solve(
       problem,
       {.error = exactly ? 0 : aim,
+       .known_error = at_.member_error(),
        .reduction = std::max(reduction, wants_matrix ? 0 : tuning::narrow_reduction),
        .row_error =
            wants_matrix && stiff ? std::max(tuning::newton_row_aim * aim, tuning::rounding) : aim,
        .most_work = wants_matrix ? infinity : course_.sweeping_allowance(round),
        .most_newton_steps = 100 + 10 * problem.size(),
-       .sweeps_first = !stiff && !exactly && forced_ != Way::newton},
+       .sweeps_first = problem.rows.empty() && !exactly && forced_ != Way::newton},
       stage);
   Course::Round afresh = round;
   afresh.kept = 0;
@@ -309,6 +373,10 @@ void SetRounds::arrive(const SetProblem& problem, Step& step, Team& team) {
     }
   }
   if (length < 1) distrust_hessian();
+  score_reach_ =
+      length < 1 ? tuning::least_score_reach
+      : growing_ ? score_reach_
+                 : std::min(tuning::score_reach_growth * score_reach_, tuning::most_score_reach);
   step.complete &= length == 1;
   recentres_ = step.complete || (length == 1 && !narrowed_);
   at_.sum_slopes(team);

@@ -4,8 +4,16 @@
 #include "solver/sets/admission.hpp"
 #include "solver/sets/course.hpp"
 #include "solver/sets/minimiser.hpp"
+#include "solver/sets/tuning.hpp"
 
 namespace arpdc {
+
+/// Whether g has no curvature, and charges most variables by their absolute value.
+inline bool is_sparse_cost(std::span<const Piece> pieces) {
+  return std::ranges::none_of(pieces, [](const Piece& piece) { return piece.l2 > 0; }) &&
+         2 * std::ranges::count_if(pieces, [](const Piece& piece) { return piece.l1 > 0; }) >
+             std::ssize(pieces);
+}
 
 /// What one stage works with.
 struct SetStage {
@@ -56,6 +64,7 @@ class SetRounds {
 
  private:
   Course::Round describe(const SetStage& stage) const;
+  void set_penalty_by_costs(Team& team);
   void add_members(Members newcomers, Team& team);
   void take_whole_hessian_if_cheaper(const SetStage& stage);
   void prepare(bool wants_matrix, const SetStage& stage);
@@ -78,6 +87,9 @@ class SetRounds {
   bool whole_hessian_ = false;
   double stage_work_ = 0;
   double stale_share_ = 0;
+  double score_reach_ = tuning::least_score_reach;
+  bool growing_ = false;  // whether variables that want to move were left waiting
+  Index least_newcomers_ = 0;
 };
 
 }  // namespace arpdc

@@ -28,14 +28,6 @@ double distance_to_curve(const RowTerm& term) {
 
 }  // namespace
 
-void SoftRows::move(Index place, double change) {
-  const Column entries = column(place);
-  for (Index e = 0; e < entries.size; ++e) {
-    const Index i = entries.row(e);
-    slopes[i] = terms[i].slope(changes[i] += change * entries.values[e]);
-  }
-}
-
 double SoftRows::value() const {
   double total = 0;
   for (Index i = 0; i < count(); ++i) total += terms[i].value(changes[i]) - terms[i].value(0);
@@ -52,10 +44,10 @@ double SoftRows::error(double unit) const {
   return errors.largest();
 }
 
-void SoftRows::recentre() {
+void SoftRows::recentre(VectorView next) {
   for (Index i = 0; i < std::ssize(sizes); ++i) {
-    const double shift = (slopes[i] - centres[i]) * added[i];
-    centres[i] = slopes[i];
+    const double shift = (next[i] - centres[i]) * added[i];
+    centres[i] = next[i];
     terms[i].lower -= shift;
     terms[i].upper -= shift;
     slopes[i] = terms[i].slope(changes[i]);
@@ -194,7 +186,7 @@ RowErrors RowBlock::errors(double unit) const {
 /// A row yields to its slope by the sum of a^2 / curvature over the variables that can move.
 void RowBlock::match(Members members, VectorView curvatures, double least_stiffness,
                      double most_stiffness) {
-  if (is_loss()) return;
+  if (is_loss() || fixed_) return;
   stiffness_ = std::clamp(stiffness_, least_stiffness, most_stiffness);
   Vector of_free(rows_.count());
   Vector of_resting(rows_.count());
@@ -209,10 +201,17 @@ void RowBlock::match(Members members, VectorView curvatures, double least_stiffn
     const double yield = of_free[i] > 0 ? of_free[i] : of_resting[i];
     // Each change costs an update of the factor, so a rough match stays.
     const double ratio = std::max(yield / natural_[i], natural_[i] / yield);
-    if (yield > 0 && ratio > tuning::stiffness_growth) natural_[i] = yield;
+    if (yield > 0 && ratio > std::min(least_stiffness, tuning::stiffness_growth))
+      natural_[i] = yield;
     if (natural_[i] < infinity) largest = std::max(largest, natural_[i]);
   }
   std::ranges::replace(natural_, infinity, largest > 0 ? largest : 1);
+  set_added();
+}
+
+void RowBlock::fix_penalty(Vector softness) {
+  natural_ = std::move(softness);
+  fixed_ = true;
   set_added();
 }
 

@@ -32,12 +32,11 @@ struct SoftRows {
   Column column(Index place) const {
     return columns[place] < matrix->count() ? (*matrix)[columns[place]] : Column{};
   }
-  void move(Index place, double change);
   double value() const;
   /// How much the next `recentre` would change.
   double error(double unit) const;
-  /// The step of the multipliers.
-  void recentre();
+  /// The step of the multipliers, when these are the slopes.
+  void recentre(VectorView next);
 };
 
 /// One block of the model's rows, in an augmented Lagrangian. Its slopes y are minus the paper's
@@ -79,6 +78,8 @@ class RowBlock {
   /// Suits the penalties of constraints to the members' curvatures, of which those of resting
   /// members are negated.
   void match(Members members, VectorView curvatures, double least_stiffness, double most_stiffness);
+  /// In place of that, for a model with no curvature: the inverse of each row's first penalty.
+  void fix_penalty(Vector softness);
   /// Returns false if the penalty can grow no more.
   bool stiffen();
   double stiffness() const { return stiffness_; }
@@ -103,6 +104,7 @@ class RowBlock {
 
   Rows rows_;
   ColumnScanner scanner_;
+  bool fixed_ = false;
   double scale_ = 0;
   double loss_curvature_ = 0;
   double stiffness_ = 1;

@@ -17,11 +17,30 @@ Vector SetProblem::slopes() {
 }
 
 void SetProblem::move(Index place, double x) {
+  if (x == variables.x[place]) return;
+  shift(place, x);
+  respond(place, place + 1);
+}
+
+void SetProblem::shift(Index place, double x) {
   const double change = x - variables.x[place];
   if (change == 0) return;
   variables.x[place] = x;
   curvature.move(place, change);
-  for (SoftRows& block : rows) block.move(place, change);
+  for (SoftRows& block : rows) block.column(place).add(change, block.changes.data());
+}
+
+void SetProblem::respond(Index begin, Index end) {
+  for (SoftRows& block : rows) {
+    for (Index place = begin; place < end; ++place) {
+      const Column column = block.column(place);
+      for (Index e = 0; e < column.size; ++e) {
+        const Index i = column.row(e);
+        block.slopes[i] = block.terms[i].slope(block.changes[i]);
+      }
+      if (column.size == block.count()) break;
+    }
+  }
 }
 
 double SetProblem::value() const {

@@ -26,6 +26,9 @@ struct SetProblem {
   double slope(Index place) const;
   Vector slopes();
   void move(Index place, double x);
+  /// The same in two parts: the rows' slopes follow only when they respond to those places.
+  void shift(Index place, double x);
+  void respond(Index begin, Index end);
   /// The objective, up to a constant for as long as the multipliers stay.
   double value() const;
 

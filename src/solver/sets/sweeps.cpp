@@ -6,11 +6,34 @@
 
 namespace arpdc {
 
+namespace {
+
+/// About the least multiple of its diagonal that bounds a matrix, by a few steps of the power
+/// method. The block step converges even with half the true one.
+template <class Multiply>
+double multiple_of_diagonal(VectorView diagonal, const Multiply& multiply) {
+  Random random(diagonal.size());
+  Vector trial(diagonal.size());
+  for (double& entry : trial) entry = random.uniform() - 0.25;
+  const auto scale = [&](double factor) {
+    for (std::size_t k = 0; k < trial.size(); ++k)
+      trial[k] *= diagonal[k] > 0 ? factor / std::sqrt(diagonal[k]) : 0;
+  };
+  for (int pass = 0; pass < 4 && norm(trial) > 0; ++pass) {
+    scale(1 / norm(trial));
+    multiply(trial);
+    scale(1);
+  }
+  return std::max(norm(trial), 1.0);
+}
+
+}  // namespace
+
 SetSweeps::SetSweeps(SetProblem& problem, Vector& crowding)
     : problem_(problem),
       variables_(problem.variables),
       crowding_(crowding),
-      sweep_work_(problem.curvature.sweep_work() + 6 * problem.row_work() +
+      sweep_work_(problem.curvature.sweep_work() + 4 * problem.row_work() +
                   20 * static_cast<double>(problem.size())) {
   bool moved = false;
   for (const Variables::Group& group : variables_.groups) {
@@ -21,28 +44,37 @@ SetSweeps::SetSweeps(SetProblem& problem, Vector& crowding)
   if (moved) problem.curvature.begin();
 }
 
-/// A few steps of the power method. The block step converges even with half the true bound.
 double SetSweeps::crowding_of(const Variables::Group& group) {
   Curvature& curvature = problem_.curvature;
-  const Index size = group.end - group.begin;
-  Random random(group.number);
-  Vector trial(size);
-  for (double& entry : trial) entry = random.uniform() - 0.25;
-  Vector moved(size);
-  double growth = 1;
+  const VectorView scales =
+      VectorView(problem_.scales).subspan(group.begin, group.end - group.begin);
+  Vector moved(scales.size());
   curvature.begin();
-  for (int pass = 0; pass < 4 && norm(trial) > 0; ++pass) {
-    const double length = norm(trial);
-    for (Index k = 0; k < size; ++k) {
-      const double wanted = trial[k] / (length * std::sqrt(problem_.scales[group.begin + k]));
-      curvature.move(group.begin + k, wanted - moved[k]);
-      moved[k] = wanted;
+  return multiple_of_diagonal(scales, [&](Vector& trial) {
+    for (Index k = 0; k < std::ssize(trial); ++k)
+      curvature.move(group.begin + k, trial[k] - moved[k]);
+    moved = trial;
+    for (Index k = 0; k < std::ssize(trial); ++k) trial[k] = curvature.slope(group.begin + k);
+  });
+}
+
+double SetSweeps::row_crowding_of(const Variables::Group& group) const {
+  const Index size = group.end - group.begin;
+  Index rows = 0;
+  for (const SoftRows& block : problem_.rows) rows += block.count();
+  // The size is a bound, and for one row it is exact. Many samples are sooner bounded than read.
+  if (rows <= 1 || rows > problem_.size()) return static_cast<double>(size);
+  return multiple_of_diagonal(VectorView(weights_).subspan(group.begin, size), [&](Vector& trial) {
+    Vector product(size);
+    for (const SoftRows& block : problem_.rows) {
+      Vector image(block.count());
+      for (Index k = 0; k < size; ++k) block.column(group.begin + k).add(trial[k], image.data());
+      for (Index i = 0; i < block.count(); ++i) image[i] /= block.terms[i].softness;
+      for (Index k = 0; k < size; ++k)
+        product[k] += block.column(group.begin + k).dot(image.data());
     }
-    for (Index k = 0; k < size; ++k)
-      trial[k] = curvature.slope(group.begin + k) / std::sqrt(problem_.scales[group.begin + k]);
-    growth = norm(trial);
-  }
-  return std::max(growth, 1.0);
+    trial = std::move(product);
+  });
 }
 
 void SetSweeps::find_weights() {
@@ -55,9 +87,10 @@ void SetSweeps::find_weights() {
     }
   }
   for (const Variables::Group& group : variables_.groups) {
+    const double of_rows = row_crowding_of(group);
     for (Index place = group.begin; place < group.end; ++place) {
-      weights_[place] = weights_[place] * static_cast<double>(group.end - group.begin) +
-                        (crowding_[group.number] - 1) * problem_.scales[place];
+      weights_[place] =
+          weights_[place] * of_rows + (crowding_[group.number] - 1) * problem_.scales[place];
     }
   }
   for (Index place = 0; place < problem_.size(); ++place)
@@ -65,13 +98,13 @@ void SetSweeps::find_weights() {
         problem_.curvature.diagonal(place) + tuning::damping * problem_.scales[place];
 }
 
-double SetSweeps::sweep() {
+double SetSweeps::sweep(bool revives) {
   if (weights_.empty()) find_weights();
   SlopeErrors errors;
   auto group = variables_.groups.begin();
   for (Index place = 0; place < problem_.size();) {
     if (group != variables_.groups.end() && group->begin == place) {
-      step_group(*group, errors);
+      if (revives || variables_.length(*group) > 0) step_group(*group, errors);
       place = (group++)->end;
       continue;
     }
@@ -128,52 +161,83 @@ void SetSweeps::step_group(const Variables::Group& group, SlopeErrors& errors) {
   for (Index k = 0; k < size; ++k) {
     if (before == 0 && length > 0)
       variables_.add_error(group.begin + k, pulls_[k] * (1 - group.weight / pull), errors);
-    problem_.move(group.begin + k, pulls_[k] * length / (stiffness(k) * length + group.weight));
+    problem_.shift(group.begin + k, pulls_[k] * length / (stiffness(k) * length + group.weight));
   }
+  if (before > 0 || length > 0) problem_.respond(group.begin, group.end);
 }
 
-double SetSweeps::cycle(double target) {
-  std::vector<Vector> trail{variables_.x};
+Vector SetSweeps::state() const {
+  Vector all = variables_.x;
+  for (const SoftRows& block : problem_.rows)
+    all.insert(all.end(), block.centres.begin(), block.centres.end());
+  return all;
+}
+
+double SetSweeps::cycle(double target, double row_target) {
+  std::vector<Vector> trail{state()};
   double error = infinity;
   for (Index k = 0; k < tuning::anderson_depth; ++k) {
+    for (SoftRows& block : problem_.rows) block.recentre(block.slopes);
     error = sweep();
-    if (!(error > target)) return error;
-    trail.push_back(variables_.x);
+    if (!(error > target) && !(problem_.row_error() > row_target)) return error;
+    trail.push_back(state());
   }
-  extrapolate(trail);
+  if (const Vector next = extrapolated(trail); !next.empty()) jump_to(next);
   return error;
 }
 
-void SetSweeps::extrapolate(const std::vector<Vector>& trail) {
+/// The mixture of the states whose steps most nearly cancel, in the metric of those steps.
+Vector SetSweeps::extrapolated(const std::vector<Vector>& trail) const {
+  Vector metric = weights_;
+  for (const SoftRows& block : problem_.rows)
+    metric.insert(metric.end(), block.added.begin(), block.added.end());
   const Index depth = std::ssize(trail) - 1;
-  const Index size = problem_.size();
-  std::vector<Vector> moves(depth, Vector(size));
+  const Index size = std::ssize(metric);
+  for (double& weight : metric) weight = std::sqrt(weight);
+  std::vector<Vector> steps(depth, Vector(size));
   DenseFactor products(depth);
   for (Index k = 0; k < depth; ++k) {
-    for (Index place = 0; place < size; ++place)
-      moves[k][place] = (trail[k + 1][place] - trail[k][place]) * std::sqrt(weights_[place]);
-    for (Index i = 0; i <= k; ++i) products(k, i) = dot(moves[k], moves[i]);
+    for (Index j = 0; j < size; ++j) steps[k][j] = (trail[k + 1][j] - trail[k][j]) * metric[j];
+    for (Index i = 0; i <= k; ++i) products(k, i) = dot(steps[k], steps[i]);
     products(k, k) *= 1 + 1e-10;
   }
-  if (!products.factorize({})) return;
+  if (!products.factorize({})) return {};
   Vector shares(depth, 1);
   products.solve(shares);
   const double total = sum(shares);
+  Vector next = trail.back();
+  for (Index k = 0; k + 1 < depth; ++k) {
+    for (Index j = 0; j < size; ++j)
+      next[j] += shares[k] / total * (trail[k + 1][j] - trail.back()[j]);
+  }
+  return all_finite(next) ? next : Vector();
+}
 
+/// Resting variables stay, and no other passes a kink. A jump that loses is taken back.
+void SetSweeps::jump_to(VectorView next) {
+  const Index size = problem_.size();
+  const Vector last = state();
+  const auto centre_at = [&](VectorView all) {
+    all = all.subspan(size);
+    for (SoftRows& block : problem_.rows) {
+      block.recentre(all);
+      all = all.subspan(block.centres.size());
+    }
+  };
+  centre_at(next);
   const double before = problem_.value();
-  const Vector& last = trail.back();
   for (Index place = 0; place < size; ++place) {
     const Piece& piece = variables_.pieces[place];
     if (!piece.is_free(last[place]) || last[place] == 0) continue;
-    double x = last[place];
-    for (Index k = 0; k + 1 < depth; ++k)
-      x += shares[k] / total * (trail[k + 1][place] - last[place]);
-    if (std::isfinite(x))
-      problem_.move(place, piece.clamp(piece.l1 > 0 && x * last[place] < 0 ? 0 : x));
+    problem_.shift(place,
+                   piece.clamp(piece.l1 > 0 && next[place] * last[place] < 0 ? 0 : next[place]));
   }
   problem_.work += sweep_work_ / 2;
-  if (problem_.value() <= before) return;
-  for (Index place = 0; place < size; ++place) problem_.move(place, last[place]);
+  if (!(problem_.value() <= before)) {
+    for (Index place = 0; place < size; ++place) problem_.shift(place, last[place]);
+    centre_at(last);
+  }
+  problem_.respond(0, size);
 }
 
 }  // namespace arpdc

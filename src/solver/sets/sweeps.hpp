@@ -11,20 +11,24 @@ class SetSweeps {
   /// curvature. It is zero until it has been found, and the subproblem must not have moved yet.
   SetSweeps(SetProblem& problem, Vector& crowding);
 
-  /// Returns the error as the steps saw it.
-  double sweep();
-  /// Sweeps a few times, and then extrapolates by Anderson's method, unless the error falls to the
-  /// target first. Returns the last error.
-  double cycle(double target);
+  /// Returns the error as the steps saw it. Groups at zero stay there unless it `revives` them.
+  double sweep(bool revives = true);
+  /// Sweeps a few times, each after a step of the multipliers, and then extrapolates by Anderson's
+  /// method, unless the errors fall to their targets first. Returns the variables' last error.
+  double cycle(double target, double row_target);
 
   double sweep_work() const { return sweep_work_; }
   Index count() const { return count_; }
 
  private:
   double crowding_of(const Variables::Group& group);
+  double row_crowding_of(const Variables::Group& group) const;
   void find_weights();
   void step_group(const Variables::Group& group, SlopeErrors& errors);
-  void extrapolate(const std::vector<Vector>& trail);
+  /// x, and then the centres of the rows.
+  Vector state() const;
+  Vector extrapolated(const std::vector<Vector>& trail) const;
+  void jump_to(VectorView next);
 
   SetProblem& problem_;
   Variables& variables_;

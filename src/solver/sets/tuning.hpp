@@ -34,6 +34,8 @@ constexpr double cancelling_share = 1e-4;
 /// It doubles in a round, but may always take this many, or this share of all variables.
 constexpr Index least_newcomers = 64;
 constexpr double newcomers_share = 1.0 / 256;
+/// All may join at once if their matrix costs less than this many gradients.
+constexpr double cheap_matrix = 5;
 /// A variable joins early if it rests by less than this share of what the keenest wants to move.
 constexpr double near_share = 0.7;
 /// Members that rest further out leave together, once they are this share of the set.
@@ -58,6 +60,11 @@ constexpr double newton_row_aim = 1e-3;
 /// over the work of a round. The share is never more than the second.
 constexpr double stale_share = 0.03;
 constexpr double most_stale_share = 0.2;
+/// How far a model may move one sample's score: at first and after a step that was cut, how that
+/// grows with each whole step, and at most.
+constexpr double least_score_reach = 3;
+constexpr double score_reach_growth = 3;
+constexpr double most_score_reach = 1e3;
 /// A step that does not lower the objective is cut to this share, at most this many times.
 constexpr double backtrack = 0.3;
 constexpr int most_backtracks = 40;
@@ -102,15 +109,25 @@ constexpr double row_damping = 1e-12;
 constexpr double release_share = 0.3;
 /// A group is factored again once it has moved by this share of its length.
 constexpr double stale_group = 0.3;
+/// One that has shrunk to this share may be set to zero.
+constexpr double dwindled_group = 0.1;
+/// Newton steps that change nothing and do not halve the error, before a round ends.
+constexpr int most_idle_steps = 5;
 
 // The rows' penalty, as a multiple of the one that matches the curvature of f.
 
-/// Sweeps bear only a mild one. Under Newton steps, a stiff one makes the multipliers exact sooner.
-constexpr double mild_stiffness = 8;
+/// Sweeps in a fixed order slow down in proportion to it. Under Newton steps, a stiff one makes the
+/// multipliers exact sooner, but groups also need block steps.
+constexpr double sweeping_stiffness = 1.5;
+constexpr double group_stiffness = 100;
 constexpr double newton_stiffness = 1e4;
 constexpr double largest_stiffness = 1e11;
+/// Steps of the multipliers that leave this share of the rows' error are drifting.
+constexpr double drifting_share = 0.6;
 /// It grows by this factor after a round that cuts the rows' error by less.
 constexpr double stiffness_growth = 8;
+/// With no curvature to match, the first round is a lasso at this share of its largest penalty.
+constexpr double first_lasso_share = 0.1;
 /// A loss with kinks begins a warm start with about this many rows near them for each variable.
 constexpr double warm_rows_each = 50;
 /// Rows further from a kink than this many times their last move are left out of a round, if that

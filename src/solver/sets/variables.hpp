@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/composite.hpp"
+#include "model/expansion.hpp"
 
 namespace arpdc {
 

@@ -221,8 +221,7 @@ class WorkingSetLoop {
   void report() const {
     Result& result = run_.result;
     result.epochs = epoch_;
-    result.penalty = memory_.penalty;
-    result.dual_step = rounds_.dual_step();
+    result.penalty = result.dual_step = memory_.penalty;
     result.delay_histogram = result.thread_gradients = {rounds_.steps()};
     result.busy_seconds = {result.seconds.blocks};
   }

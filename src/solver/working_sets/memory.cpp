@@ -5,8 +5,6 @@ namespace {
 
 /// The penalty's share of a typical step weight.
 constexpr double step_weight_share = 0.1;
-/// With a linear f, the first residual gives slopes of this many times the costs.
-constexpr double first_slope_ratio = 5;
 
 double penalty_for_sets(const Run& run, const Hessian& hessian, const ScaledRows& rows) {
   if (run.plan.penalty) return *run.plan.penalty;
@@ -20,13 +18,7 @@ double penalty_for_sets(const Run& run, const Hessian& hessian, const ScaledRows
     total += square(hessian.diagonal()[j]);
     weights += hessian.diagonal()[j] * coupling;
   }
-  if (weights > 0) return step_weight_share * total / weights;
-  Vector slopes(matrix.count());
-  matrix.multiply_transposed(rows.rhs, slopes, run.session.team);
-  double costs = largest_magnitude(run.model.smooth->linear());
-  for (const Piece& piece : run.model.regularizer.pieces) costs = std::max(costs, piece.l1);
-  const double penalty = first_slope_ratio * costs / largest_magnitude(slopes);
-  return penalty > 0 && penalty < infinity ? penalty : 1;
+  return weights > 0 ? step_weight_share * total / weights : 1;
 }
 
 }  // namespace
@@ -54,18 +46,12 @@ void WorkingSetMemory::find_scales() {
   }
 }
 
-void WorkingSetMemory::scale_penalty(double factor) {
-  penalty *= factor;
-  set.scale_penalty(factor);
-  for (double& scale : scales) scale /= std::sqrt(factor);
-}
-
 void WorkingSetMemory::raise_penalty(double factor) {
   for (Index place = 0; place < set.places(); ++place) {
     if (set.members()[place] != WorkingSet::vacant) set.remove(place);
   }
   penalty *= factor;
-  set.scale_penalty(factor);
+  set.set_penalty(penalty);
   find_scales();
 }
 

@@ -12,9 +12,7 @@ struct WorkingSetMemory {
   bool suits(const Model& model) const {
     return smooth == model.smooth && constraints == model.constraints;
   }
-  /// Only if f is linear.
-  void scale_penalty(double factor);
-  /// For any f. The set is emptied, since its matrix includes the penalty.
+  /// The set is emptied, since its matrix includes the penalty.
   void raise_penalty(double factor);
 
   std::shared_ptr<const Smooth> smooth;

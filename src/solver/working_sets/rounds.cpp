@@ -15,14 +15,12 @@ constexpr double shallowest_reduction = 0.3;
 constexpr Index crowding = 8;
 /// Steps for each place, after which a round ends whatever it has reached.
 constexpr Index steps_per_place = 200;
-/// With a linear f, the penalty grows by this factor whenever the residual falls by less.
-constexpr double penalty_growth = 4;
-constexpr double largest_penalty_growth = 1e5;
-/// With any other f it grows only once the multipliers have drifted for this many rounds, as they
+/// The penalty grows by this factor once the multipliers have drifted for this many rounds, as they
 /// do where two rows are nearly parallel on the free variables. Single precision must still resolve
 /// f.
+constexpr double penalty_growth = 4;
 constexpr Index most_drifting_rounds = 2;
-constexpr double largest_curved_growth = 1e3;
+constexpr double largest_penalty_growth = 1e3;
 
 }  // namespace
 
@@ -54,16 +52,6 @@ Rounds::Outcome Rounds::take(double reduction) {
     members.push_back(j == WorkingSet::vacant ? matrix.count() : j);
     slopes.push_back(j == WorkingSet::vacant ? 0 : point_.slopes[j]);
   }
-  // With many rows the multipliers take one step a round, as long as the set's share of the moving
-  // variables allows. It comes after the choice of the set, which it would mislead.
-  const double share =
-      static_cast<double>(1 + set.size()) / static_cast<double>(1 + set.size() + survey.left_out);
-  const bool many_rows = matrix.rows() > Subproblem::few_rows;
-  dual_step_ = memory_.penalty * (many_rows ? share : 1);
-  if (many_rows) {
-    matrix.block(members, team_).add_transposed_product(dual_step_, residual_, slopes, team_);
-  }
-
   const bool centred = run_.plan.only_sums && set.size() > 0;
   Subproblem subproblem({set, run_.model.regularizer.pieces, matrix, memory_.penalty, centred},
                         point_.x, std::move(slopes), residual_, team_);
@@ -80,11 +68,9 @@ Rounds::Outcome Rounds::take(double reduction) {
     arrivals.emplace_back(j, subproblem.value(place));
   }
   std::sort(arrivals.begin(), arrivals.end());
-  Vector dual_changes = subproblem.multiplier_changes();
-  if (many_rows) kernels().add(matrix.rows(), residual_.data(), -dual_step_, dual_changes.data());
   const double earlier_residual = norm(residual_);
-  apply(arrivals, dual_changes);
-  if (2 * share > 1) grow_penalty(earlier_residual, subproblem.drifted());
+  apply(arrivals, subproblem.multiplier_changes());
+  if (survey.left_out <= set.size()) grow_penalty(earlier_residual, subproblem.drifted());
   return {survey, converged};
 }
 
@@ -100,17 +86,11 @@ double Rounds::inner_reduction(double reduction, const Selection::Survey& survey
 void Rounds::grow_penalty(double earlier_residual, bool drifted) {
   if (!run_.plan.adapts_penalty) return;
   const bool slow = penalty_growth * norm(residual_) > earlier_residual;
-  if (run_.model.smooth->hessian_form() != HessianForm::zero) {
-    drifting_rounds_ = slow && drifted ? drifting_rounds_ + 1 : 0;
-    if (drifting_rounds_ < most_drifting_rounds) return;
-    drifting_rounds_ = 0;
-    if (memory_.penalty < largest_curved_growth * memory_.first_penalty)
-      memory_.raise_penalty(penalty_growth);
-    return;
-  }
-  if (!slow || growth_ >= largest_penalty_growth) return;
-  memory_.scale_penalty(penalty_growth);
-  growth_ *= penalty_growth;
+  drifting_rounds_ = slow && drifted ? drifting_rounds_ + 1 : 0;
+  if (drifting_rounds_ < most_drifting_rounds) return;
+  drifting_rounds_ = 0;
+  if (memory_.penalty < largest_penalty_growth * memory_.first_penalty)
+    memory_.raise_penalty(penalty_growth);
 }
 
 void Rounds::apply(const Arrivals& arrivals, VectorView dual_changes) {

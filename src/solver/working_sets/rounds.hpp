@@ -29,7 +29,6 @@ class Rounds {
   Scanner& scanner() { return scanner_; }
   Index capacity() const { return memory_.set.capacity(); }
   double objective() const { return objective_; }
-  double dual_step() const { return dual_step_; }
   Index steps() const { return steps_; }
 
  private:
@@ -47,8 +46,6 @@ class Rounds {
   Selection selection_;
   Vector residual_;  // of the scaled rows
   double objective_ = 0;
-  double dual_step_ = 0;
-  double growth_ = 1;
   Index drifting_rounds_ = 0;
   Index steps_ = 0;
 };

@@ -32,7 +32,7 @@ double on_same_branch(const Variable& variable, double x) {
 Subproblem::Subproblem(const Setting& setting, VectorView x, Vector slopes, Vector residual,
                        Team& team)
     : setting_(setting),
-      rows_(setting.constraints.rows() <= few_rows ? setting.constraints.rows() : 0),
+      rows_(setting.constraints.rows()),
       variables_(setting.set.places()),
       changes_(variables_.size(), 0),
       low_(variables_.size()),
@@ -52,7 +52,7 @@ Subproblem::Subproblem(const Setting& setting, VectorView x, Vector slopes, Vect
       if (setting.centred)
         variable.first_slope -= (centre_[place] - centre_level_ + centred_penalty()) * excess;
       const Column column = setting.constraints[j];
-      for (Index e = 0; e < column.size && rows_ > 0; ++e) {
+      for (Index e = 0; e < column.size; ++e) {
         constraint_rows_[column.row(e) * scan_.size + place] = static_cast<float>(column.values[e]);
       }
     }

@@ -14,7 +14,7 @@ namespace arpdc {
 /// Only changes of the slopes are kept in single precision, and each round begins afresh.
 class Subproblem {
  public:
-  /// With more rows of A than this, the multipliers are left to move between rounds.
+  /// The most rows of A that it can follow.
   static constexpr Index few_rows = 8;
 
   struct Setting {
@@ -71,7 +71,7 @@ class Subproblem {
 
   const Setting setting_;
   const VectorLoops& loops_ = vector_loops();
-  Index rows_;  // of A, if they are few, and else none
+  Index rows_;  // of A
   std::vector<Variable> variables_;
   Buffer<float> changes_, low_, high_, scales_, centre_;
   Buffer<float> constraint_rows_;

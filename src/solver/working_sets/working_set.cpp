@@ -111,11 +111,4 @@ void WorkingSet::mirror(Members arrivals, Members others, Team& team) {
   });
 }
 
-void WorkingSet::scale_penalty(double factor) {
-  penalty_ *= factor;
-  for (Index place = 0; place < places(); ++place) {
-    for (Index k = 0; k < places(); ++k) matrix_[place * stride_ + k] *= static_cast<float>(factor);
-  }
-}
-
 }  // namespace arpdc

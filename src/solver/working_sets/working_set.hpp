@@ -26,8 +26,8 @@ class WorkingSet {
 
   void remove(Index place);
   void add(Members newcomers, Team& team);
-  /// Multiplies beta, which is right only if H = 0 or the set is empty.
-  void scale_penalty(double factor);
+  /// Only while the set is empty.
+  void set_penalty(double penalty) { penalty_ = penalty; }
 
  private:
   void make_room(Index places, Team& team);
