@@ -36,7 +36,8 @@ bool suits_sets(const Composite& model, const Options& options) {
   const Index size = model.variables();
   if (options.plan != Way::automatic)
     return options.plan == Way::sets && size <= tuning::usual_matrix_size;
-  return size <= tuning::largest_dense_program &&
+  const bool mostly_curved = 2 * std::ranges::count(smooth->quadratic->squared_norms(), 0.0) < size;
+  return size <= tuning::largest_dense_program && mostly_curved &&
          tuning::densest_sparse_program * smooth->quadratic->entries() >= size * size;
 }
 

@@ -45,7 +45,7 @@ void expect_on_all_threads(const std::function<std::vector<Result>(const Options
           << threads;
     }
     EXPECT_THAT(log.text, testing::HasSubstr(plan));
-    EXPECT_THAT(log.text, testing::Not(testing::HasSubstr("give way")));
+    EXPECT_THAT(log.text, testing::Not(testing::ContainsRegex("give way|have stalled")));
   }
 }
 
@@ -106,11 +106,9 @@ TEST(ManyThreads, LassoPathsMatchSweepsWhetherWideOrTall) {
       }
       return runs;
     };
-    // Larger blocks rule out the Gram matrix too.
     Options reference = by_sweeps;
     reference.block_size = 2;
-    expect_on_all_threads(path, path(reference), 1e-5,
-                          rows == 100 ? "plan: working sets" : "plan: serial");
+    expect_on_all_threads(path, path(reference), 1e-5, "plan: working sets");
   }
 }
 
@@ -190,7 +188,7 @@ TEST(WorkingSets, GiveWayOnAnInfeasibleProblem) {
                            .equalities = ones.view(),
                            .equality_rhs = one};
   EXPECT_EQ(solve(problem, log.options(1)).run.status, Status::infeasible);
-  EXPECT_THAT(log.text, testing::HasSubstr("give way"));
+  EXPECT_THAT(log.text, testing::HasSubstr("constraints are tried alone"));
 }
 
 }  // namespace

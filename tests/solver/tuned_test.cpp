@@ -107,7 +107,7 @@ TEST(Finishing, TakesFewInteriorPointStepsOnALinearProgram) {
 TEST(Finishing, LeavesAnEasyProblemToTheBlockMethod) {
   KnownProgram known(1, 100, 0, 3);
   for (Index j = 0; j < 100; ++j) known.quadratic.at(j, j) += 100;
-  const Result result = solve(known.program());
+  const Result result = solve(known.program(), {.plan = Way::sweeps});
   EXPECT_EQ(result.status, Status::optimal);
   EXPECT_EQ(result.newton_steps, 0);
 }

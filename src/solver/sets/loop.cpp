@@ -15,7 +15,8 @@ class SetLoop {
         result_(stage.result),
         at_(rounds.position()),
         traits_(at_.smooth->traits()),
-        has_loss_rows_(std::ranges::any_of(at_.rows, &RowBlock::is_loss)) {}
+        has_loss_rows_(std::ranges::any_of(at_.rows, &RowBlock::is_loss)),
+        has_linear_cost_(largest_magnitude(at_.model->smooth->linear()) > 0) {}
 
   SetVerdict run() {
     result_.thread_gradients = {0};
@@ -67,12 +68,20 @@ class SetLoop {
   /// optimum. A Newton step shows both.
   std::optional<Status> verdict() {
     doubted_ = false;
+    // Only a linear cost can draw x so far that rounding hides what is left to gain.
+    if (has_linear_cost_ && at_.merit_rounding() > std::max(stage_.tolerance, tuning::lost_digits) *
+                                                       at_.objective_size())
+      return Status::stalled;
     if (!meets_tolerance()) return std::nullopt;
     const ScopedTimer timer(result_.seconds.checks);
     if (!rounds_.has_matrix() && !rounds_.can_afford_matrix(stage_)) return Status::optimal;
     rounds_.renew(true, stage_);
-    const SetRounds::Step trial = rounds_.try_newton_steps(stage_);
+    const SetRounds::Step trial =
+        rounds_.try_newton_steps(has_linear_cost_ ? tuning::valley_steps : 1, stage_);
     confirmed_ = trial.gain <= stage_.tolerance * at_.unit();
+    if (confirmed_ && has_linear_cost_ &&
+        squared_length(trial.move) > tuning::flat_valley * stage_.tolerance * at_.unit())
+      return Status::stalled;
     const bool hinted = confirmed_ && hints_at_escape(trial.move);
     if (hinted && finds_escape(trial.move)) return Status::unbounded;
     if (confirmed_ && (!hinted || ++hints_ > tuning::most_idle_rounds / 2)) return Status::optimal;
@@ -82,6 +91,13 @@ class SetLoop {
     confirmed_ = false;
     doubted_ = true;
     return std::nullopt;
+  }
+
+  double squared_length(VectorView move) const {
+    double squares = 0;
+    for (std::size_t place = 0; place < move.size(); ++place)
+      squares += rounds_.scales()[at_.members[place]] * square(move[place]);
+    return squares;
   }
 
   bool hints_at_escape(VectorView move) const {
@@ -118,8 +134,9 @@ class SetLoop {
       if (!admission.newcomers.empty()) at_.judge_members();
       // Constraints may only have lacked the newcomers.
       for (std::size_t k = 0; k < lags_.size(); ++k) {
-        if (lags_[k] != 0 && (at_.rows[k].is_loss() ? !growing_ : admission.movers == 0))
-          stiffened |= at_.rows[k].stiffen();
+        if (lags_[k] == 0 || (at_.rows[k].is_loss() ? growing_ : admission.movers > 0)) continue;
+        if (!at_.rows[k].stiffen()) return Status::stalled;
+        stiffened = true;
       }
     }
     ++rounds_since_scan_;
@@ -208,6 +225,7 @@ class SetLoop {
   Position& at_;
   Expansion::Traits traits_;
   bool has_loss_rows_;
+  bool has_linear_cost_;
   Certificate certificate_;
   Best best_;
   std::vector<char> lags_;

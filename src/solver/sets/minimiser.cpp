@@ -35,7 +35,7 @@ bool Minimiser::solve(const Aim& aim) {
   // If the set cannot meet the rows, their multipliers would only run away.
   auto is_done = [this, last = infinity]() mutable {
     const double error = problem_.row_error();
-    return error <= row_target() || error > std::exchange(last, error) * tuning::drifting_share;
+    return error <= row_target() || !(error < std::exchange(last, error) * tuning::drifting_share);
   };
   return matrix_ == nullptr ? solve_by_sweeps(is_done) : solve_by_newton_steps(is_done);
 }

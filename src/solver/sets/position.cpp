@@ -88,9 +88,9 @@ Certificate Position::judge_members() {
     far_rows += own.value - own.magnitude;
   }
   objective_ = level.value;
-  unit_ = std::max(std::abs(objective_ - far_rows) +
-                       tuning::least_objective_share * level.magnitude + merit_rounding(),
-                   1e-300);
+  objective_size_ =
+      std::abs(objective_ - far_rows) + tuning::least_objective_share * level.magnitude;
+  unit_ = std::max(objective_size_ + merit_rounding(), 1e-300);
   const SlopeErrors own = errors_at(variables(), slopes);
   member_error_ = own.largest();
   Certificate certificate{objective_, 0, own.residual, own.gap, unit_};

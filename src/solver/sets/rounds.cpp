@@ -303,7 +303,10 @@ SetRounds::Step SetRounds::solve(SetProblem& problem, const Minimiser::Aim& aim,
 std::optional<SetRounds::Step> SetRounds::take(double reduction, bool exactly,
                                                const SetStage& stage) {
   const Course::Round round = describe(stage);
-  const bool wants_matrix = exactly || course_.wants_matrix(round);
+  // Sweeps can crawl along a valley with small slopes, and so meet their aim round after round.
+  const bool insists = exactly || (slow_rounds_ >= tuning::most_slow_rounds &&
+                                   round.size <= round.usual_size && forced_ != Way::sweeps);
+  const bool wants_matrix = insists || course_.wants_matrix(round);
   if (wants_matrix && round.size > tuning::largest_matrix_size) return std::nullopt;
   prepare(wants_matrix, stage);
   SetProblem problem = open(stage);
@@ -318,7 +321,7 @@ std::optional<SetRounds::Step> SetRounds::take(double reduction, bool exactly,
            wants_matrix && stiff ? std::max(tuning::newton_row_aim * aim, tuning::rounding) : aim,
        .most_work = wants_matrix ? infinity : course_.sweeping_allowance(round),
        .most_newton_steps = 100 + 10 * problem.size(),
-       .sweeps_first = problem.rows.empty() && !exactly && forced_ != Way::newton},
+       .sweeps_first = problem.rows.empty() && !insists && forced_ != Way::newton},
       stage);
   Course::Round afresh = round;
   afresh.kept = 0;
@@ -330,13 +333,13 @@ std::optional<SetRounds::Step> SetRounds::take(double reduction, bool exactly,
   return step;
 }
 
-SetRounds::Step SetRounds::try_newton_steps(const SetStage& stage) {
+SetRounds::Step SetRounds::try_newton_steps(Index count, const SetStage& stage) {
   prepare(true, stage);
   recentres_ = true;
   SetProblem problem = open(stage);
   const double before = problem.value();
-  Step step =
-      solve(problem, {.row_error = infinity, .most_newton_steps = 1, .sweeps_first = false}, stage);
+  Step step = solve(
+      problem, {.row_error = infinity, .most_newton_steps = count, .sweeps_first = false}, stage);
   step.gain = before - problem.value();
   return step;
 }
@@ -384,6 +387,7 @@ void SetRounds::arrive(const SetProblem& problem, Step& step, Team& team) {
 
 void SetRounds::review(double before, double after, const Step& step) {
   if (after > std::max(stale_share_ * before, 2 * step.model_error)) distrust_hessian();
+  slow_rounds_ = !growing_ && after > tuning::slow_share * before ? slow_rounds_ + 1 : 0;
 }
 
 }  // namespace arpdc

@@ -56,8 +56,8 @@ class SetRounds {
   void resume_at_position(const SetStage& stage);
   /// Whether a matrix would add little to the work so far.
   bool can_afford_matrix(const SetStage& stage) const;
-  /// A few Newton steps from the position, which stays as it is.
-  Step try_newton_steps(const SetStage& stage);
+  /// Some Newton steps from the position, which stays as it is.
+  Step try_newton_steps(Index count, const SetStage& stage);
   /// Tells how the last round changed the members' error, which shows if the Hessian is stale.
   void review(double before, double after, const Step& step);
   void distrust_hessian() { stale_ = !at_.smooth->traits().constant_hessian; }
@@ -90,6 +90,7 @@ class SetRounds {
   double score_reach_ = tuning::least_score_reach;
   bool growing_ = false;  // whether variables that want to move were left waiting
   Index least_newcomers_ = 0;
+  int slow_rounds_ = 0;  // in a row
 };
 
 }  // namespace arpdc

@@ -22,6 +22,13 @@ constexpr double rounding = 1e-14;
 constexpr double most_penalties = 100;
 /// An objective that is near zero by chance still counts as this share of its terms.
 constexpr double least_objective_share = 1e-3;
+/// With a linear cost, the sets leave a problem to the other ways once rounding is more than the
+/// tolerance and this share of the objective, or if the last Newton step is so long that the
+/// variables' own curvatures would charge this many tolerances for it.
+constexpr double lost_digits = 1e-10;
+constexpr double flat_valley = 100;
+/// Such a valley may open only once some bounds and rows have let go, so this many steps are tried.
+constexpr Index valley_steps = 20;
 /// A row that lies further out than this many typical ones counts as no more in that size.
 constexpr double farthest_row = 100;
 /// The floor under a row's size, or under its multiplier's, as a share of what is typical.
@@ -83,6 +90,9 @@ constexpr Index first_escape_round = 8;
 
 // The choice between sweeps on products with the data, and Newton steps on the set's matrix.
 
+/// Newton steps take over after this many rounds in a row that leave this share of the error.
+constexpr int most_slow_rounds = 4;
+constexpr double slow_share = 0.6;
 /// The sweeps of a round, until some have been counted.
 constexpr double first_sweeps = 20;
 /// The work of a round of Newton steps, for each entry of the matrix.
