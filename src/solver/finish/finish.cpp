@@ -107,7 +107,7 @@ void Finish::begin_attempt(const Point& current) {
 /// Their gap then never closes, though it would with the least multipliers that do as well.
 void Finish::forget_multipliers() {
   centre_.multipliers.assign(run_.model.rows(), 0);
-  Metric metric(run_.model, run_.session);
+  ProximalMetric metric(run_.model, run_.session);
   metric.balance(centre_);
   for (Index j = 0; j < run_.model.variables(); ++j) primal_metric_[j] = metric.primal(j);
   for (Index i = 0; i < run_.model.rows(); ++i) dual_metric_[i] = metric.dual(i);

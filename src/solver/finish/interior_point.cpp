@@ -74,7 +74,7 @@ bool InteriorPoint::start_again() {
 
 void InteriorPoint::start(double margin) {
   run_.judge.measure(point_);
-  Metric& metric = *metric_;
+  ProximalMetric& metric = *metric_;
   metric.balance(point_);
   double total = 0;
   for (const Index j : free_) {

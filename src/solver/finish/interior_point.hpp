@@ -67,7 +67,7 @@ class InteriorPoint {
   Vector primal_diagonal_;
   Vector dual_diagonal_;
   std::optional<ActiveSystem> system_;
-  std::optional<Metric> metric_;
+  std::optional<ProximalMetric> metric_;
   Point point_;  // x may be outside its bounds
   Point previous_;
   std::optional<Point> origin_;  // until the second start

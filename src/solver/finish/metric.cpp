@@ -4,7 +4,8 @@
 
 namespace arpdc {
 
-Metric::Metric(const Model& model, const Session& session) : curvature_(own_curvatures(model)) {
+ProximalMetric::ProximalMetric(const Model& model, const Session& session)
+    : curvature_(own_curvatures(model)) {
   Vector largest_in_row(model.rows());
   model.constraints->largest_terms(Vector(model.variables(), 1), largest_in_row, session.team);
   const ScaledRows rows = equilibrated_rows(model, largest_in_row, session.team, session.deadline);
@@ -14,7 +15,7 @@ Metric::Metric(const Model& model, const Session& session) : curvature_(own_curv
   if (sum(lengths_) > 0) least_penalty_ = curvature_share * sum(curvature_) / sum(lengths_);
 }
 
-void Metric::balance(const Point& point) {
+void ProximalMetric::balance(const Point& point) {
   double primal = 0;
   double dual = 0;
   for (std::size_t j = 0; j < lengths_.size(); ++j) primal += lengths_[j] * square(point.x[j]);
@@ -25,7 +26,7 @@ void Metric::balance(const Point& point) {
   if (penalty > 0 && penalty < infinity) penalty_ = penalty;
 }
 
-double Metric::energy(VectorView x) const {
+double ProximalMetric::energy(VectorView x) const {
   double total = 0;
   for (std::size_t j = 0; j < x.size(); ++j) total += curvature_[j] * square(x[j]);
   return total;

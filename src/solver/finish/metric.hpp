@@ -7,9 +7,9 @@ namespace arpdc {
 
 /// Natural sizes for the diagonals of a Newton system, whatever the scales of rows and columns.
 /// They are the block method's weights, at a penalty that suits the sizes of a given point.
-class Metric {
+class ProximalMetric {
  public:
-  Metric(const Model& model, const Session& session);
+  ProximalMetric(const Model& model, const Session& session);
 
   void balance(const Point& point);
 

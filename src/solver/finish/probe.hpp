@@ -61,7 +61,7 @@ class Probe {
   double budget_;
   int steps_ = 0;
 
-  Metric metric_;
+  ProximalMetric metric_;
   double allowed_change_ = 0;
 
   // The subproblem. The dual diagonal has an entry for each row of M, then of A.
