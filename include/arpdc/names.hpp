@@ -38,6 +38,24 @@ enum class Way {
   newton,  ///< Newton steps from the start.
 };
 
+/// The order of the blocks in an epoch of Preset::paper.
+enum class BlockOrder {
+  random,    ///< Drawn with replacement, as in the paper.
+  shuffled,  ///< Each once, in a new order every epoch.
+  cyclic,    ///< Each once, from first to last.
+};
+
+/// What a thread does during an Event.
+enum class Activity {
+  setup,     ///< Anything before, between and after the loops.
+  scan,      ///< Choosing the variables to step on.
+  gradient,  ///< Gradients, and the products that keep them current.
+  step,      ///< Steps, with those of their gradients that are not timed apart.
+  check,
+  finish,
+  wait,
+};
+
 enum class Status {
   optimal,
   epoch_limit,

@@ -24,6 +24,10 @@ struct Progress {
   double objective = 0;
   double residual = 0;
   double error = 0;
+  /// Under Preset::paper, and only during the call: the iterate and the paper's lambda. This x is
+  /// the solver's own, in which slacks follow the variables and an SVM's carry their labels' signs.
+  VectorView x;
+  VectorView multipliers;
 };
 
 /// Settings for studying the method. All but `simulated_threads` need Preset::paper.
@@ -39,6 +43,11 @@ struct Study {
   std::optional<int> simulated_threads;
   /// The costs that drive virtual time. They are measured on this machine when unset.
   std::optional<SimulatedCosts> simulated_costs;
+  BlockOrder order = BlockOrder::random;
+  /// In proportion to which each block is drawn. Empty: uniformly.
+  VectorView block_probabilities;
+  /// The paper's P_i, as a number for each block or as the diagonal, with one for each variable.
+  VectorView block_weights;
 };
 
 /// An unset value, and each `automatic`, is chosen for the problem.
@@ -96,6 +105,8 @@ struct Options {
   Way plan = Way::automatic;
   /// Allow reductions, such as turning a row on one variable into a bound.
   bool presolve = true;
+  /// Record what each thread does, in Result::trace.
+  bool trace = false;
 };
 
 /// Throws InputError for the first invalid option, with its value and the rule. Solves call this.

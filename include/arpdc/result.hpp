@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -43,6 +44,25 @@ struct Simulation {
   SimulatedCosts costs;
   double seconds = 0;      ///< Virtual time. Preset::paper leaves out set-up and checks.
   double master_load = 0;  ///< The share of that time the master spent alone, or on messages.
+};
+
+/// A stretch of one thread's time. In a long solve, it may sum up many short ones near that place.
+struct Event {
+  int thread = 0;  ///< Those of other ranks are numbered on from rank 0's.
+  int rank = 0;
+  Activity kind = Activity::setup;
+  double start = 0;  ///< Seconds since the call began, which are virtual if threads are simulated.
+  double end = 0;
+  Index delay = 0;  ///< Of a step: the age of the oldest gradient that it used.
+};
+
+/// What the options that were left open became, beside those that Result itself names.
+struct Choices {
+  Way plan = Way::sets;  ///< Stays `automatic` under Preset::paper.
+  Index block_size = 1;  ///< Of the largest block.
+  Weights weights = Weights::diagonal;
+  Index max_delay = 0;
+  Index delay_tau = 0;
 };
 
 struct Result {
@@ -92,6 +112,10 @@ struct Result {
   std::vector<double> ergodic_x;
   std::vector<double> proximal_weights;
   std::optional<Simulation> simulation;
+
+  Choices choices;
+  /// With Options::trace: the events of the whole call, by thread and time. Its results share them.
+  std::shared_ptr<const std::vector<Event>> trace;
 };
 
 }  // namespace arpdc

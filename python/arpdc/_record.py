@@ -76,6 +76,19 @@ class Record:
     proximal_weights: NDArray[np.float64] = field(default_factory=_empty, repr=False)
     #: Empty unless threads were simulated, in which case the history's seconds are virtual.
     simulation: dict[str, float] = field(default_factory=dict, repr=False)
+    #: What the options that were left open became, under the names of the command's flags.
+    chosen: dict[str, Any] = field(default_factory=dict, repr=False)
+    _events: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def trace(self) -> dict[str, NDArray[Any]]:
+        """With that option, the events of the whole call, as the columns of a stored run."""
+        # Older pickles have no such field.
+        events = getattr(self, "_events", {})
+        columns = {name: np.array(column) for name, column in events.items()}
+        if columns:
+            columns["kind"] = columns.pop("names")[columns["kind"]]
+        return columns
 
     @property
     def simulated(self) -> bool:

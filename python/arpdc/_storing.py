@@ -116,6 +116,8 @@ def as_run(results: Sequence[Record]) -> Run:
         stages={key: np.array([stage[key] for stage in stages]) for key in stages[0]}
         if len(stages) > 1
         else {},
+        chosen=getattr(results[-1], "chosen", {}),
+        trace=first.trace,
     )
 
 
@@ -128,11 +130,11 @@ def _storable(value: Any) -> Any:
 
 def _write(file: h5py.File, run: Run) -> None:
     file.attrs.update(format_version=_FORMAT_VERSION, kind="run", family=run.family)
-    for name in ("problem", "options", "environment", "summary", "simulation"):
-        if (values := getattr(run, name)) or name != "simulation":
+    for name in ("problem", "options", "environment", "summary", "simulation", "chosen"):
+        if (values := getattr(run, name)) or name not in ("simulation", "chosen"):
             group = file.create_group(name, track_order=True)
             group.attrs.update({key: _storable(value) for key, value in values.items()})
-    for name in ("history", "solution", "threads", "stages"):
+    for name in ("history", "solution", "threads", "stages", "trace"):
         for key, array in getattr(run, name).items():
             file[f"{name}/{key}"] = _storable(array)
     if run.stages:

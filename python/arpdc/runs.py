@@ -37,6 +37,10 @@ class Run:
     stages: dict[str, NDArray[Any]]
     #: One entry for each candidate. Empty unless the run chose its parameters.
     cross_validation: dict[str, NDArray[Any]] = field(default_factory=dict)
+    #: What the options that were left open became.
+    chosen: dict[str, Any] = field(default_factory=dict)
+    #: One entry for each event: thread, rank, kind, start, end and delay. Empty unless traced.
+    trace: dict[str, NDArray[Any]] = field(default_factory=dict)
 
     @property
     def simulated(self) -> bool:
@@ -79,12 +83,8 @@ def _read(path: Path, file: h5py.File) -> Run:
         )
     if root.get("kind") != "run":
         raise ValueError(f"{path}: holds a {root.get('kind', 'problem')}, not a run")
-    history = _arrays(file.get("history"))
-    for column in ("epoch", "seconds", "objective", "residual"):
-        if column not in history:
-            raise ValueError(f"{path}: /history/{column} is missing")
-        if history[column].shape != history["epoch"].shape:
-            raise ValueError(f"{path}: /history/{column} and /history/epoch differ in length")
+    history = _table(path, file, "history", ("epoch", "seconds", "objective", "residual"))
+    events = ("thread", "rank", "kind", "start", "end", "delay")
     return Run(
         path=path,
         family=root.get("family", ""),
@@ -99,7 +99,21 @@ def _read(path: Path, file: h5py.File) -> Run:
         delays=_arrays(file.get("delays")).get("histogram", np.zeros(0, np.int64)),
         stages=_arrays(file.get("stages")),
         cross_validation=_arrays(file.get("cross_validation")),
+        chosen=_attributes(file.get("chosen")),
+        trace=_table(path, file, "trace", events) if "trace" in file else {},
     )
+
+
+def _table(
+    path: Path, file: h5py.File, name: str, required: tuple[str, ...]
+) -> dict[str, NDArray[Any]]:
+    table = _arrays(file.get(name))
+    for column in required:
+        if column not in table:
+            raise ValueError(f"{path}: /{name}/{column} is missing")
+        if table[column].shape != table[required[0]].shape:
+            raise ValueError(f"{path}: /{name}/{column} and /{name}/{required[0]} differ in length")
+    return table
 
 
 def _attributes(group: h5py.Group | None) -> dict[str, Any]:

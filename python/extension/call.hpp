@@ -76,6 +76,8 @@ inline Options read_options(Keywords& keywords) {
   }
   options.initial_x = vector_view(keywords.take("initial_x"));
   options.initial_multipliers = vector_view(keywords.take("initial_multipliers"));
+  options.study.block_probabilities = vector_view(keywords.take("block_probabilities"));
+  options.study.block_weights = vector_view(keywords.take("block_weights"));
   return options;
 }
 
@@ -114,7 +116,11 @@ auto call(const py::dict& given, const Solver& solver) {
     if (watcher.is_none() && Clock::now() - polled < signal_interval) return;
     in_python([&] {
       if (watcher.is_none()) return;
-      watcher(now.stage, now.epoch, now.seconds, now.objective, now.residual, now.error);
+      const auto copy = [](VectorView values) {
+        return to_array(std::vector(values.begin(), values.end()));
+      };
+      watcher(copy(now.x), copy(now.multipliers), now.stage, now.epoch, now.seconds, now.objective,
+              now.residual, now.error);
     });
   };
   if (verbose) {

@@ -2,7 +2,9 @@
 
 #include <pybind11/stl.h>
 
+#include <memory>
 #include <optional>
+#include <type_traits>
 #include <utility>
 
 #include "arrays.hpp"
@@ -51,6 +53,48 @@ py::dict simulation_fields(const std::optional<Simulation>& simulation) {
   return fields;
 }
 
+/// Under the names that the command's options have.
+py::dict chosen_fields(const Result& result) {
+  const Choices& choices = result.choices;
+  py::dict fields;
+  fields["tol"] = result.tolerance;
+  fields["threads"] = result.threads;
+  fields["method"] = name(result.method);
+  fields["gradient"] = name(result.gradient);
+  fields["beta"] = result.penalty;
+  fields["rho"] = result.dual_step;
+  fields["block_size"] = choices.block_size;
+  fields["weights"] = name(choices.weights);
+  fields["delay_tau"] = choices.delay_tau;
+  fields["max_delay"] = choices.max_delay;
+  fields["plan"] = choices.plan == Way::automatic ? "none" : name(choices.plan);
+  return fields;
+}
+
+/// Views of the events, which the results of one call share. Kinds are numbers, with their names.
+py::dict trace_fields(const std::shared_ptr<const std::vector<Event>>& events) {
+  using Shared = std::shared_ptr<const std::vector<Event>>;
+  py::dict fields;
+  if (!events || events->empty()) return fields;
+  const py::capsule owner(new Shared(events),
+                          [](void* held) { delete static_cast<Shared*>(held); });
+  const auto column = [&](const py::dtype& type, const void* first) {
+    return py::array(type, {events->size()}, {sizeof(Event)}, first, owner);
+  };
+  const Event& first = events->front();
+  fields["thread"] = column(py::dtype::of<int>(), &first.thread);
+  fields["rank"] = column(py::dtype::of<int>(), &first.rank);
+  fields["kind"] = column(py::dtype::of<std::underlying_type_t<Activity>>(), &first.kind);
+  fields["start"] = column(py::dtype::of<double>(), &first.start);
+  fields["end"] = column(py::dtype::of<double>(), &first.end);
+  fields["delay"] = column(py::dtype::of<Index>(), &first.delay);
+  py::list names;
+  for (int k = 0; k <= static_cast<int>(Activity::wait); ++k)
+    names.append(name(static_cast<Activity>(k)));
+  fields["names"] = names;
+  return fields;
+}
+
 }  // namespace
 
 py::dict to_fields(Result&& result) {
@@ -77,6 +121,8 @@ py::dict to_fields(Result&& result) {
   fields["proximal_weights"] = to_array(std::move(result.proximal_weights));
   fields["statistics"] = statistics_fields(result);
   fields["simulation"] = simulation_fields(result.simulation);
+  fields["chosen"] = chosen_fields(result);
+  fields["_events"] = trace_fields(result.trace);
   return fields;
 }
 

@@ -23,6 +23,10 @@ constexpr auto names_of(Gradient) { return std::array{"auto", "direct", "cached"
 constexpr auto names_of(Weights) { return std::array{"auto", "scalar", "diagonal"}; }
 constexpr auto names_of(StepRule) { return std::array{"serial", "delay-aware"}; }
 constexpr auto names_of(Way) { return std::array{"auto", "sets", "sweeps", "newton"}; }
+constexpr auto names_of(BlockOrder) { return std::array{"random", "shuffled", "cyclic"}; }
+constexpr auto names_of(Activity) {
+  return std::array{"setup", "scan", "gradient", "step", "check", "finish", "wait"};
+}
 constexpr auto names_of(Loss) {
   return std::array{"squared", "logistic", "multinomial", "poisson",
                     "gamma",   "tweedie",  "huber",       "quantile"};
@@ -66,6 +70,8 @@ ARPDC_NAMED(Gradient)
 ARPDC_NAMED(Weights)
 ARPDC_NAMED(StepRule)
 ARPDC_NAMED(Way)
+ARPDC_NAMED(BlockOrder)
+ARPDC_NAMED(Activity)
 ARPDC_NAMED(Loss)
 ARPDC_NAMED(KernelType)
 ARPDC_NAMED(MachineType)

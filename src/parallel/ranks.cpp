@@ -12,6 +12,7 @@
 #include "arpdc/error.hpp"
 #include "parallel/backoff.hpp"
 #include "parallel/deadline.hpp"
+#include "parallel/tracer.hpp"
 
 namespace arpdc {
 namespace {
@@ -95,6 +96,7 @@ void Ranks::heed_notices() {
 
 void Ranks::put(int to, std::span<const std::byte> bytes) {
   const ScopedTimer timer(traffic_.waiting_seconds);
+  const Traced mark(Activity::wait);
   transport_->put(to, Channel::data, bytes);
   ++traffic_.messages;
   traffic_.bytes += std::ssize(bytes);
@@ -102,6 +104,7 @@ void Ranks::put(int to, std::span<const std::byte> bytes) {
 
 std::size_t Ranks::await(int from) {
   const ScopedTimer timer(traffic_.waiting_seconds);
+  const Traced mark(Activity::wait);
   for (Backoff backoff(Backoff::Start::yielding);; backoff.pause()) {
     if (const auto arrival = transport_->peek(from, Channel::data)) return arrival->bytes;
     heed_notices();

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "parallel/backoff.hpp"
+#include "parallel/cores.hpp"
 
 namespace arpdc {
 namespace {
@@ -30,17 +31,20 @@ void end_pool_before_forks() {
 
 }  // namespace
 
-void Team::run(int threads, const std::function<void(Team&)>& master) {
+void Team::run(int threads, const std::function<void(Team&)>& master, Tracer* tracer) {
   Team team;
   if (threads <= 1) {
+    const TraceBinding binding(tracer, 0);
     master(team);
     return;
   }
   end_pool_before_forks();
+  team.cores_ = usable_cores();
   team.members_ = std::vector<Member>(threads);
-#pragma omp parallel num_threads(threads) default(none) shared(team, master)
+#pragma omp parallel num_threads(threads) default(none) shared(team, master, tracer)
   {
     const int thread = omp_get_thread_num();
+    const TraceBinding binding(tracer, thread);
     if (thread == 0) {
       team.size_ = team.members_[0].share = omp_get_num_threads();
       try {
@@ -81,6 +85,12 @@ int Team::Tasks::share_of_each() const {
   return std::max(1, share / static_cast<int>(std::min(count, at_once)));
 }
 
+Activity Team::task_activity() {
+  const ThreadTrace* const trace = ThreadTrace::current;
+  const Activity own = trace != nullptr ? trace->activity() : Activity::setup;
+  return own == Activity::step ? Activity::gradient : own;
+}
+
 void Team::run_job(const Tasks& tasks) {
   Member& self = members_[thread()];
   const int depth = self.depth;
@@ -111,6 +121,8 @@ void Team::run_job(const Tasks& tasks) {
 }
 
 void Team::await(const Job& job, Index most_unfinished, int depth) {
+  if (job.unfinished.load(std::memory_order_acquire) <= most_unfinished) return;
+  const Traced mark(Activity::wait);
   for (Backoff backoff; job.unfinished.load(std::memory_order_acquire) > most_unfinished;) {
     // Only deeper jobs are helped: their tasks are short, and need none of this thread's places.
     if (help(depth + 1)) {
@@ -137,6 +149,7 @@ void Team::note_wait(double own_seconds, double waited_seconds) {
 
 void Team::run_task(const Tasks& tasks, Index k, int depth) {
   Member& self = members_[thread()];
+  const Traced mark(tasks.activity);
   const int own_depth = std::exchange(self.depth, depth + 1);
   const int own_share = std::exchange(self.share, tasks.share_of_each());
   try {
@@ -210,10 +223,9 @@ void Team::work(int thread) {
       backoff.reset();
     } else if (serve(thread)) {
       backoff.reset();
-    } else if (may_sleep && service_.load() == nullptr) {
-      wakeups_.wait(seen);
     } else {
-      backoff.pause();
+      trace_as(Activity::wait);
+      may_sleep&& service_.load() == nullptr ? wakeups_.wait(seen) : backoff.pause();
     }
   }
 }

@@ -10,6 +10,7 @@
 
 #include "arpdc/matrix.hpp"
 #include "parallel/deadline.hpp"
+#include "parallel/tracer.hpp"
 
 namespace arpdc {
 
@@ -31,10 +32,11 @@ class Team {
   static constexpr Index most_parts = 256;
 
   /// Runs `master` on a team of at most `threads`. An exception from any thread is rethrown here.
-  static void run(int threads, const std::function<void(Team&)>& master);
+  static void run(int threads, const std::function<void(Team&)>& master, Tracer* tracer = nullptr);
   /// Runs `master` on this thread alone, dividing each job as `threads` would and timing its tasks.
   /// Together they may read `bandwidth` bytes of memory a second.
-  static void simulate(int threads, double bandwidth, const std::function<void(Team&)>& master);
+  static void simulate(int threads, double bandwidth, const std::function<void(Team&)>& master,
+                       Tracer* tracer = nullptr);
 
   /// A team of the calling thread alone.
   Team() = default;
@@ -43,6 +45,8 @@ class Team {
   int size() const { return size_; }
   /// The threads that the calling code can count on: all, or inside a task that task's share.
   int share() const { return size_ == 1 ? 1 : members_[thread()].share; }
+  /// How many of those have a core, real or simulated. Only they can repay a plan with more work.
+  int cores() const { return std::max(1, share() * std::min(cores_, size_) / size_); }
   /// The calling thread's number.
   int thread() const;
 
@@ -136,6 +140,7 @@ class Team {
     const void* task = nullptr;
     void (*call)(const void*, Index) = nullptr;
     int share = 1;  ///< The poster's.
+    Activity activity = Activity::setup;
 
     /// The threads that each task can count on.
     int share_of_each() const;
@@ -167,9 +172,11 @@ class Team {
     tasks.task = &task;
     tasks.call = [](const void* shared, Index k) { (*static_cast<const Task*>(shared))(k); };
     tasks.share = share();
+    tasks.activity = task_activity();
     simulated() ? simulate_job(tasks) : run_job(tasks);
   }
 
+  static Activity task_activity();
   void run_job(const Tasks& tasks);
   void simulate_job(const Tasks& tasks);
   void run_task(const Tasks& tasks, Index k, int depth);
@@ -183,6 +190,8 @@ class Team {
   void record_failure();
 
   int size_ = 1;
+  int cores_ = 1;
+  Tracer* tracer_ = nullptr;  // only of a simulated team
   std::vector<Member> members_;
   std::function<void()> waiting_duty_;
   Stopwatch clock_;

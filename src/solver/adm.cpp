@@ -45,6 +45,10 @@ class Adm {
           "adm chooses its own start and penalty, and ignored those given");
     }
     if (const State* state = run.recorder.resumed()) restore(*state);
+    run.recorder.set_viewer([this](Progress& progress) {
+      progress.x = x_;
+      progress.multipliers = y_;
+    });
     run.recorder.set_saver([this](State& state) {
       state = {{"x", x_}, {"adm_y", y_}, {"adm_scalars", {mu_, static_cast<double>(epoch_)}}};
     });

@@ -94,6 +94,7 @@ std::unique_ptr<Schedule> Engine::make_schedule() {
 
 bool Engine::run_epoch(Recorder& recorder) {
   const ScopedTimer timer(seconds_);
+  const Traced mark(Activity::step);
   order_.draw(epoch_, session_.team);
   const BlockList order = order_.blocks();
   const Index count = std::ssize(order);
@@ -119,7 +120,9 @@ bool Engine::run_epoch(Recorder& recorder) {
   iterate_.row_state().settle();
   stepper_.oracle->end_epoch(iterate_.x(), session_.team);
   if (model_.owners->any(iterate_.steps() >= next_refresh_)) refresh();
-  if (plan_.shrinking) order_.reschedule(iterate_, session_.team);
+  if (!plan_.shrinking) return true;
+  trace_as(Activity::scan);
+  order_.reschedule(iterate_, session_.team);
   return true;
 }
 

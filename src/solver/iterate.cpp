@@ -68,8 +68,7 @@ void Iterate::read(Point& point, Team& team) const {
     point.slopes[j] = variables_[j].slope;
   });
   for (std::size_t i = 0; i < own_.residual.size(); ++i) {
-    point.multipliers[i] =
-        (own_.shifted[i] - own_.dual_step * own_.pending * own_.residual[i]) * rows_.scales[i];
+    point.multipliers[i] = multiplier(i);
     point.residual[i] = own_.residual[i] / rows_.scales[i];
   }
 }

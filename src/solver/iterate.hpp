@@ -113,6 +113,10 @@ class Iterate {
   }
 
   VectorView x() const { return x_; }
+  /// In the caller's own scale.
+  double multiplier(std::size_t i) const {
+    return (own_.shifted[i] - own_.dual_step * own_.pending * own_.residual[i]) * rows_.scales[i];
+  }
   const Variable& variable(Index j) const { return variables_[j]; }
   const StepRuleTerms& terms() const { return terms_; }
   const ScaledRows& rows() const { return rows_; }

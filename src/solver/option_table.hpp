@@ -19,7 +19,7 @@ namespace arpdc {
 using OptionField =
     std::variant<bool*, double*, Index*, std::uint64_t*, std::optional<int>*, std::optional<Index>*,
                  std::optional<double>*, Method*, Preset*, Gradient*, Weights*, StepRule*, Way*,
-                 std::optional<SimulatedCosts>*>;
+                 BlockOrder*, std::optional<SimulatedCosts>*>;
 
 /// The values that a number may take. Infinity is one only if it is `most` and that is allowed.
 struct OptionRange {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <type_traits>
 
@@ -47,6 +48,34 @@ void check_needs(std::string_view option, bool is_set, bool has_needs, std::stri
   throw OptionError(std::string(option), fmt::format("<{}> needs {}", option, needs));
 }
 
+void check_positive(std::string_view option, VectorView values) {
+  const auto bad =
+      std::ranges::find_if_not(values, [](double v) { return v > 0 && std::isfinite(v); });
+  if (bad == values.end()) return;
+  throw OptionError(std::string(option),
+                    fmt::format("entry {} of <{}> is {}, but must be positive and finite",
+                                bad - values.begin(), option, *bad));
+}
+
+void validate_variant(const Options& options) {
+  const Study& study = options.study;
+  const bool steps = options.preset == Preset::paper && options.method != Method::adm;
+  const bool blocks = steps && options.method != Method::lalm;
+  const bool random = study.order == BlockOrder::random;
+  check_needs("order", !random, blocks,
+              "<preset=paper>, and does not go with <method=lalm> or <method=adm>");
+  check_needs("order", !random, options.ranks == nullptr, "a single rank");
+  check_needs("block_probabilities", !study.block_probabilities.empty(),
+              blocks && random && options.method != Method::sync,
+              "<preset=paper>, <order=random>, and <method=serial> or <method=async>");
+  check_needs(
+      "block_weights", !study.block_weights.empty(),
+      steps && options.step_rule == StepRule::serial && options.weights == Weights::automatic,
+      "<preset=paper>, and does not go with <method=adm>, <step_rule> or <weights>");
+  check_positive("block_probabilities", study.block_probabilities);
+  check_positive("block_weights", study.block_weights);
+}
+
 void validate_study(const Options& options) {
   const Study& study = options.study;
   const Method method = options.method;
@@ -81,6 +110,7 @@ void validate(const Options& options) {
               "<preset=auto>");
   check_needs("plan", options.plan == Way::newton, options.finish, "the finish");
   validate_study(options);
+  validate_variant(options);
 }
 
 }  // namespace arpdc

@@ -12,7 +12,8 @@ class PaperLoop {
       : run_(run),
         engine_(engine),
         point_(run.model, run.session.team),
-        previous_(run.model, run.session.team) {
+        previous_(run.model, run.session.team),
+        shown_multipliers_(run.model.rows()) {
     if (run.session.options.study.ergodic) {
       run.result.ergodic_x.resize(run.model.variables());
       evaluator_ = run.model.smooth->oracle(Gradient::direct, run.plan.blocks);
@@ -24,6 +25,12 @@ class PaperLoop {
     run.recorder.set_saver([this](State& state) {
       engine_.save(state);
       state["next_check"] = {next_check_};
+    });
+    run.recorder.set_viewer([this](Progress& progress) {
+      for (std::size_t i = 0; i < shown_multipliers_.size(); ++i)
+        shown_multipliers_[i] = engine_.iterate().multiplier(i);
+      progress.x = engine_.iterate().x();
+      progress.multipliers = shown_multipliers_;
     });
   }
 
@@ -69,6 +76,7 @@ class PaperLoop {
   /// Returns false at divergence.
   bool record() {
     const ScopedTimer timer(run_.result.seconds.checks);
+    const Traced mark(Activity::check);
     const double objective = engine_.objective();
     const double residual = engine_.iterate().residual_norm();
     if (!(std::abs(objective) < hopeless && residual < std::sqrt(hopeless))) return false;
@@ -98,6 +106,7 @@ class PaperLoop {
   Engine& engine_;
   Point point_;
   Point previous_;
+  Vector shown_multipliers_;
   double previous_error_ = infinity;
   double next_check_ = 0;
   std::unique_ptr<Oracle> evaluator_;

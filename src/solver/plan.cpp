@@ -1,5 +1,7 @@
 #include "solver/plan.hpp"
 
+#include <algorithm>
+
 #include "model/checks.hpp"
 #include "model/gram.hpp"
 #include "model/merged_oracle.hpp"
@@ -164,10 +166,13 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
   const bool paper = options.preset == Preset::paper;
   const bool own_steps = options.penalty || options.dual_step;
   loop = method == Method::adm ? Loop::adm : paper ? Loop::paper : Loop::tuned;
-  with_replacement = exact_resume = keeps_last_point = paper;
+  exact_resume = keeps_last_point = paper;
+  with_replacement = paper && options.study.order == BlockOrder::random;
+  cyclic = options.study.order == BlockOrder::cyclic;
   guards_delay = !paper;
   diagonal =
       options.weights == Weights::diagonal || (options.weights == Weights::automatic && !paper);
+  follow_variant(options.study, model.variables());
 
   penalty = options.penalty ? options.penalty : paper ? hints.paper_penalty : hints.penalty;
   scales_rows = adapts_penalty = !penalty && !own_steps;
@@ -196,6 +201,30 @@ Plan::Plan(const Model& model, const Hints& hints, const Session& session)
   // The paper keeps rho = beta / m even when an iteration updates several blocks.
   if (method == Method::sync && !paper) blocks_per_iteration = width;
   choose_delays(options);
+}
+
+void Plan::follow_variant(const Study& study, Index variables) {
+  const Index weights = std::ssize(study.block_weights);
+  if (weights > 0 && weights != blocks.count()) {
+    require_option(weights == variables, "block_weights",
+                   fmt::format("<block_weights> has {} entries, but there are {} blocks and {} "
+                               "variables, slacks included",
+                               weights, blocks.count(), variables));
+    diagonal = true;
+  }
+  const VectorView shares = study.block_probabilities;
+  if (shares.empty()) return;
+  require_option(std::ssize(shares) == blocks.count(), "block_probabilities",
+                 fmt::format("<block_probabilities> has {} entries, but there are {} blocks",
+                             shares.size(), blocks.count()));
+  const double largest = largest_magnitude(shares);
+  double total = 0;
+  for (const double share : shares) cumulative_.push_back(total += share / largest);
+}
+
+Index Plan::block_at(double share) const {
+  return std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, share * cumulative_.back()) -
+         cumulative_.begin();
 }
 
 void Plan::obey(Way way, const Model& model, bool fast) {
@@ -263,7 +292,7 @@ void Plan::choose_for_linear_machine(const Model& model, Team& team) {
   const double newton_work =
       newton_steps * (entries + pass_work +
                       dense_operation * square(features) * (features / 2 + free_share * count));
-  const double threads = owners.total(static_cast<double>(team.share()));
+  const double threads = owners.total(static_cast<double>(team.cores()));
   const bool shareable = finish && entries >= std::max(least_crowd_entries,
                                                        least_crowd_entries_for_feature * features);
   const bool crowd = shareable && threads >= least_crowd;
@@ -304,7 +333,7 @@ void Plan::choose_scheduling(const Model& model, const Session& session) {
                             !session.options.max_delay;
   if (model.owners->many() || may_be_rough) {
     const int lanes =
-        MergedOracle::useful_lanes(*model.smooth->quadratic_model()->factor, session.team.share());
+        MergedOracle::useful_lanes(*model.smooth->quadratic_model()->factor, session.team.cores());
     if (model.owners->many() || lanes > 1) {
       method = Method::async;
       scheduling = Scheduling::merged;
@@ -318,8 +347,9 @@ void Plan::choose_scheduling(const Model& model, const Session& session) {
     method = Method::async;
     scheduling = Scheduling::delayed;
   } else if (method == Method::automatic) {
-    const bool shared = session.team.can_serve() && gradient == Gradient::direct &&
-                        blocks.count() >= least_async_blocks && costly();
+    const bool shared = session.team.can_serve() && session.team.cores() > 1 &&
+                        gradient == Gradient::direct && blocks.count() >= least_async_blocks &&
+                        costly();
     method = shared ? Method::async : Method::serial;
     reason_ = shared ? "a gradient costs far more than a step"
                      : "a gradient costs too little to hand over";
@@ -338,14 +368,14 @@ void Plan::choose_scheduling(const Model& model, const Session& session) {
     width = slices;
     reason_ = "the columns are long enough to share each product";
   } else if (batch_oracle && (model.smooth->batches() == Batches::needed ||
-                              (session.team.share() > 1 && gradient_work_ >= least_batched_work))) {
+                              (session.team.cores() > 1 && gradient_work_ >= least_batched_work))) {
     scheduling = Scheduling::batched;
     reason_ = "each batch of gradients can be shared out";
   }
 }
 
 void Plan::choose_delays(const Options& options) {
-  if (!with_replacement) {
+  if (options.preset != Preset::paper) {
     message_blocks =
         std::clamp<Index>(static_cast<Index>(message_work / (gradient_work_ + 1)), 1,
                           std::clamp<Index>(blocks.count() / (64 * Index{width}), 1, 16));
@@ -357,6 +387,16 @@ void Plan::choose_delays(const Options& options) {
                           : std::min(8 * Index{width} * message_blocks, 1 + blocks.count() / 4);
   max_delay = options.study.simulated_delay.value_or(
       options.max_delay.value_or(options.delay_tau.value_or(usual)));
+  delay_tau = options.delay_tau.value_or(method == Method::async ? max_delay : 0);
+}
+
+Choices Plan::choices() const {
+  const Way way = loop != Loop::tuned ? Way::automatic
+                  : working_sets      ? Way::sets
+                  : finish_credit > 0 ? Way::newton
+                                      : Way::sweeps;
+  return {way, blocks.largest(), diagonal ? Weights::diagonal : Weights::scalar,
+          method == Method::async ? max_delay : 0, delay_tau};
 }
 
 std::string Plan::describe() const {

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "kernels/random.hpp"
 #include "model/model.hpp"
 #include "solver/session.hpp"
 
@@ -51,6 +52,12 @@ struct Plan {
 
   /// The choices and the reasons for them, for the log.
   std::string describe() const;
+  Choices choices() const;
+
+  /// A block, drawn as the options say.
+  Index draw_block(Random& random) const {
+    return cumulative_.empty() ? random.below(blocks.count()) : block_at(random.uniform());
+  }
 
   double tolerance;
   double primal_strictness;
@@ -69,6 +76,7 @@ struct Plan {
 
   /// Whether blocks are drawn at random with replacement, and not shuffled.
   bool with_replacement = false;
+  bool cyclic = false;
   /// Whether a resumed run must repeat an unbroken one, rounding and all.
   bool exact_resume = false;
   /// Whether the answer at a limit is the last point, and not the best.
@@ -100,6 +108,7 @@ struct Plan {
   Index blocks_per_iteration = 1;
   Index message_blocks = 1;
   Index max_delay = 0;
+  Index delay_tau = 0;
 
   /// Rough operation counts, which pace checks and polls without consulting the clock, so that a
   /// run repeats exactly.
@@ -112,7 +121,10 @@ struct Plan {
   void obey(Way way, const Model& model, bool fast);
   void choose_scheduling(const Model& model, const Session& session);
   void choose_delays(const Options& options);
+  void follow_variant(const Study& study, Index variables);
+  Index block_at(double share) const;
 
+  Vector cumulative_;  // of the blocks' probabilities, if they are given
   double gradient_work_ = 0;
   bool rounds_batches_ = false;
   const char* reason_ = "";

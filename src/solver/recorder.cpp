@@ -82,6 +82,7 @@ std::optional<Status> Recorder::limit(Index epoch) {
   progress_.epoch = epoch;
   if (!carry_on()) return session_.stopped_status();
   if (epoch >= session_.options.max_epochs) return Status::epoch_limit;
+  trace_as(Activity::step);
   return std::nullopt;
 }
 
@@ -134,7 +135,9 @@ void Recorder::add_ergodic(double objective, double residual) {
 void Recorder::tell() {
   told_at_ = session_.deadline.seconds();
   progress_.seconds = seconds();
-  if (session_.options.progress) session_.call_back(session_.options.progress, progress_);
+  if (!session_.options.progress) return;
+  if (viewer_) viewer_(progress_);
+  session_.call_back(session_.options.progress, progress_);
 }
 
 }  // namespace arpdc

@@ -26,10 +26,13 @@ class Recorder {
   /// Sets how to write the state of a checkpoint.
   void set_saver(std::function<void(State&)> saver) { saver_ = std::move(saver); }
   void save_checkpoint();
+  /// Sets how to show the iterate to the caller's callback.
+  void set_viewer(std::function<void(Progress&)> viewer) { viewer_ = std::move(viewer); }
 
   /// Keeps the caller informed, and returns false at the time limit or an interrupt.
   bool carry_on();
-  /// Why the solve may not begin this epoch, if it may not.
+  /// Why the solve may not begin this epoch, if it may not. If it may, what follows is traced as
+  /// steps, unless it is marked otherwise.
   std::optional<Status> limit(Index epoch);
 
   /// Rows thin out as a run grows long, so that their memory is bounded.
@@ -50,11 +53,13 @@ class Recorder {
   void tell();
   void log_row();
 
+  Traced mark_{Activity::setup};
   Session& session_;
   Ranks& owners_;
   double sign_;
   const Checkpoint* resumed_ = nullptr;
   std::function<void(State&)> saver_;
+  std::function<void(Progress&)> viewer_;
   History history_;
   Progress progress_;
   double earlier_seconds_ = 0;

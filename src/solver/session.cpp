@@ -1,6 +1,7 @@
 #include "solver/session.hpp"
 
 #include <mutex>
+#include <numeric>
 #include <thread>
 
 #include "kernels/page_reuse.hpp"
@@ -13,6 +14,13 @@ namespace {
 constexpr double least_parallel_work = 1e6;
 /// The ceiling on simulated reads, in bytes a second: what eight channels of DDR4 sustain.
 constexpr double simulated_bandwidth = 1.5e11;
+/// A worker with less than this share of the time, and of its gradients, did almost nothing.
+constexpr double idle_share = 0.02;
+constexpr double least_telling_seconds = 0.05;
+
+bool has_virtual_schedule(const Options& options) {
+  return options.study.simulated_threads && options.preset == Preset::paper;
+}
 
 bool simulates_team(const Options& options) {
   return options.study.simulated_threads && options.preset == Preset::automatic;
@@ -53,6 +61,40 @@ std::optional<std::string> note_on_threads(const Options& options, int wanted, i
   return std::nullopt;
 }
 
+/// Whether a worker had next to no part in a solve that was long enough to tell.
+bool has_idle_worker(const Result& result) {
+  const std::vector<Index>& gradients = result.thread_gradients;
+  const std::size_t threads = std::min(gradients.size(), result.busy_seconds.size());
+  if (threads < 2 || result.solve_seconds < least_telling_seconds) return false;
+  const auto all = static_cast<double>(std::reduce(gradients.begin(), gradients.end()));
+  const double least_gradients = idle_share * all / static_cast<double>(threads);
+  // Gradients that came too late were work, but of no use.
+  const double workers = all - static_cast<double>(gradients[0]);
+  if (result.dropped_gradients > 0 &&
+      workers - static_cast<double>(result.dropped_gradients) < least_gradients) {
+    return true;
+  }
+  for (std::size_t k = 1; k < threads; ++k) {
+    if (static_cast<double>(gradients[k]) <= least_gradients &&
+        result.busy_seconds[k] < idle_share * result.solve_seconds) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/// Every rank calls this, and the master gets the events of all.
+std::vector<Event> gather_events(std::vector<Event> own, Ranks& ranks) {
+  for (Event& event : own) event.rank = ranks.rank();
+  std::vector<Event> all = ranks.gather(own);
+  int first_thread = 0;
+  for (std::size_t k = 1; k < all.size(); ++k) {
+    if (all[k].rank != all[k - 1].rank) first_thread = all[k - 1].thread + 1;
+    all[k].thread += first_thread;
+  }
+  return all;
+}
+
 void scale_times(Result& result, double factor) {
   TimeSplit& split = result.seconds;
   for (double* part :
@@ -65,6 +107,9 @@ void scale_times(Result& result, double factor) {
 
 struct Session::Shared {
   std::optional<std::string> note;
+  std::optional<Tracer> tracer;
+  /// Results point to this before it is filled, which is once the threads have ended.
+  std::shared_ptr<std::vector<Event>> events;
   std::mutex mutex;
   std::vector<std::function<void()>> calls;
   std::atomic<bool> has_calls{false};
@@ -76,23 +121,45 @@ void Session::run(const Options& options, double work, const std::function<void(
   const int threads = team_size(options, work);
   const PageReuse reuse;
   Shared shared;
+  Ranks& ranks = options.ranks != nullptr ? *options.ranks : Ranks::alone();
+  if (options.trace) {
+    ranks.any(false);  // so that their clocks start together
+    shared.tracer.emplace(has_virtual_schedule(options) ? *options.study.simulated_threads
+                                                        : threads);
+    shared.events = std::make_shared<std::vector<Event>>();
+  }
+  Tracer* const tracer =
+      shared.tracer && !has_virtual_schedule(options) ? &*shared.tracer : nullptr;
+  bool dismissed = false;
   const auto master = [&](Team& team) {
     shared.note = note_on_threads(options, threads, team.size());
     Session session(options, deadline, team, shared);
     session.log("threads: {}, for about {:.1e} operations in a pass over the data", team.size(),
                 work);
-    body(session);
+    try {
+      body(session);
+    } catch (const Dismissed&) {
+      dismissed = true;
+    }
   };
-  simulates_team(options) ? Team::simulate(threads, simulated_bandwidth, master)
-                          : Team::run(threads, master);
-  if (has_remote_workers(options)) {
+  simulates_team(options) ? Team::simulate(threads, simulated_bandwidth, master, tracer)
+                          : Team::run(threads, master, tracer);
+  if (has_remote_workers(options) && !dismissed) {
     // They may be waiting for a stage that the master has left out.
-    Ranks& ranks = *options.ranks;
     if (!ranks.is_master()) ranks.receive<std::vector<double>>(0);
     for (int rank = 1; ranks.is_master() && rank < ranks.size(); ++rank)
       ranks.send(rank, std::vector<double>());
   }
-  if (options.ranks != nullptr && !options.ranks->is_master()) throw Dismissed{};
+  if (shared.tracer) {
+    const double end =
+        tracer != nullptr ? tracer->thread(0).now() : shared.tracer->thread(0).recorded();
+    *shared.events = gather_events(shared.tracer->close(end), ranks);
+  }
+  if (!ranks.is_master()) throw Dismissed{};
+}
+
+Tracer* Session::virtual_tracer() const {
+  return shared_.tracer && has_virtual_schedule(options) ? &*shared_.tracer : nullptr;
 }
 
 Session Session::aside(const Options& other) const {
@@ -172,6 +239,15 @@ void Session::close_stage(Result& result) {
     result.simulation = {{}, seconds, 1 - (end.in_jobs - stage_start_.in_jobs) / seconds};
   }
   if (shared_.note) result.notes.push_back(*shared_.note);
+  // Only whoever chose the threads, or studies them, has a use for this. Beside other solves, a
+  // worker's time cannot be told.
+  const bool chosen = options.threads || options.trace || options.method != Method::automatic;
+  if (chosen && !options.study.simulated_threads && team.share() == team.size() &&
+      has_idle_worker(result)) {
+    result.notes.emplace_back(
+        "a worker did almost nothing of use, so fewer threads would do as well");
+  }
+  result.trace = shared_.events;
   stage_start_ = end;
   ++stage_;
 }

@@ -62,6 +62,9 @@ class Session {
     return deadline.cancelled() ? Status::interrupted : Status::time_limit;
   }
 
+  /// Where a schedule under virtual time adds its events; null unless they are wanted.
+  Tracer* virtual_tracer() const;
+
   /// Ends a stage once its answer is complete, and gives the result its time.
   void close_stage(Result& result);
 

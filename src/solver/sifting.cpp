@@ -163,6 +163,7 @@ class Sifter {
   /// and this multiple of their length. Returns the largest relative excess of any over its cost.
   double price(VectorView y, double cost_factor, double length_factor) {
     const ScopedTimer timer(seconds_.checks);
+    const Traced mark(Activity::scan);
     matrix_.multiply_transposed(y, prices_, session_.team);
     for (const Index j : set_) prices_[j] = 0;
     // A column that costs nothing is measured by the rounding in its product.

@@ -111,6 +111,7 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
   result.gradient = plan.gradient;
   result.blocks = plan.blocks.count();
   result.tolerance = plan.tolerance;
+  result.choices = plan.choices();
   Recorder recorder(session, model);
   if (!plan.working_sets) recorder.reserve_rows();
   std::optional<Engine> engine;
@@ -133,6 +134,7 @@ Result solve_model(const Model& model, const Hints& hints, Session& session, Sta
   } else if (const std::optional<Status> status = run_confirmed_sets(run, largest_in_row, first)) {
     result.status = *status;
   } else {
+    result.choices.plan = Way::sweeps;
     engine.emplace(model, plan, session, largest_in_row, judge.answer(), nullptr, result.epochs);
     result.status = run_loop(run, *engine);
   }

@@ -16,6 +16,18 @@ void add_delay_terms(StepRuleTerms& terms, double cross, double alpha, double ta
   for (double& value : terms.curvature) value += tau * value / blocks + shared;
 }
 
+/// The caller's P_i are whole, so the penalty adds nothing to them.
+void take_weights(StepRuleTerms& terms, VectorView weights, const Partition& blocks) {
+  std::ranges::fill(terms.coupling, 0.0);
+  if (weights.size() == terms.curvature.size()) {
+    terms.curvature = to_vector(weights);
+    return;
+  }
+  for (Index id = 0; id < blocks.count(); ++id) {
+    std::ranges::fill(part_of(std::span(terms.curvature), blocks[id]), weights[id]);
+  }
+}
+
 /// A group's proximal map takes one step length.
 void level_groups(Vector& values, const Regularizer& regularizer) {
   for (const PlacedTerm& group : regularizer.groups) {
@@ -34,11 +46,11 @@ StepRuleTerms step_rule_terms(const Model& model, const ScaledRows& rows, const 
   terms.curvature = to_vector(terms.lipschitz, session.team);
   const Options& options = session.options;
   if (options.step_rule == StepRule::delay_aware) {
-    const Index usual = plan.method == Method::async ? plan.max_delay : 0;
     add_delay_terms(terms, model.smooth->cross_bound(request, terms.lipschitz), options.delay_alpha,
-                    static_cast<double>(options.delay_tau.value_or(usual)),
-                    static_cast<double>(plan.blocks.count()));
+                    static_cast<double>(plan.delay_tau), static_cast<double>(plan.blocks.count()));
   }
+  if (!options.study.block_weights.empty())
+    take_weights(terms, options.study.block_weights, plan.blocks);
   level_groups(terms.curvature, model.regularizer);
   level_groups(terms.coupling, model.regularizer);
   return terms;

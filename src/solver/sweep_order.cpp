@@ -47,8 +47,9 @@ void SweepOrder::draw(Index epoch, Team& team) {
   Random random(seed_, epoch);
   const Index count = plan_.blocks.count();
   work_ = static_cast<double>(count) * plan_.step_work;
+  if (plan_.cyclic) return;
   if (plan_.with_replacement) {
-    for (std::int32_t& block : blocks_) block = static_cast<std::int32_t>(random.below(count));
+    for (std::int32_t& block : blocks_) block = static_cast<std::int32_t>(plan_.draw_block(random));
     return;
   }
   ++epoch_;

@@ -219,6 +219,7 @@ class TunedLoop {
   void record() {
     if (!run_.recorder.wants_row(engine_.epoch())) return;
     const ScopedTimer timer(run_.result.seconds.checks);
+    const Traced mark(Activity::check);
     const double objective = engine_.objective();
     const double residual = owners_.total(engine_.iterate().residual_norm());
     if (std::isfinite(objective + residual)) {

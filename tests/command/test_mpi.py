@@ -105,6 +105,24 @@ def test_each_family_matches_one_process(cli, small, mpi, problem, ranks):
     assert cli.json("inspect run.h5").get("rank_loads") == divided.get("rank_loads")
 
 
+@pytest.mark.parametrize(
+    "problem",
+    [
+        "svm three.txt",
+        "svm two.txt --kernel rbf",
+        "lasso table.csv --response y --path 3",
+        "bp A.csv b.csv",
+        "svm three.txt --preset paper --method async",
+    ],
+)
+def test_a_trace_has_the_events_of_every_rank(cli, small, mpi, problem):
+    mpi.json(2, f"{problem} --divide always --trace -o run.h5")
+    with h5py.File("run.h5") as run:
+        threads, ranks, kinds = (run["trace"][name][:] for name in ("thread", "rank", "kind"))
+    assert set(zip(threads, ranks, strict=True)) == {(0, 0), (1, 1)}
+    assert b"wait" in kinds[ranks == 1]
+
+
 def test_shares_of_every_kind_of_file_make_the_same_problem(cli, small, mpi):
     """A checkpoint is refused unless every entry of the problem is the same, and in its place."""
     lines = Path("three.txt").read_text().splitlines(keepends=True)

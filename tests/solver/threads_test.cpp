@@ -191,20 +191,24 @@ TEST(SlicedThreads, TwoTrainTheSameSvmAsOne) {
 TEST(CrowdedThreads, ShareNewtonStepsOnWideTextWhereFewWouldSweep) {
   const SvmData data = generate_svm({9000, 2100, 450'000, 0.02}, 1);
   const Result swept = solve(data.problem(), {.threads = 1}).runs[0];
-  Result shared;
-  Session::run({.method = Method::async, .threads = 8}, 0, [&](Session& crowded) {
-    const Options defaults;
-    Session session = crowded.aside(defaults);
-    shared =
-        SvmTrainer::make(data.problem(), 1, session)->train(data.problem(), {}, session).runs[0];
-  });
-  ASSERT_EQ(shared.status, Status::optimal);
-  EXPECT_NEAR(shared.objective, swept.objective, -1e-4 * swept.objective);
   EXPECT_EQ(swept.newton_steps, 0);
-  if (shared.threads < 8) GTEST_SKIP() << "OpenMP gave fewer threads";
+  const auto train = [&](const Options& team, const Options& options) {
+    Result run;
+    Session::run(team, 1e9, [&](Session& crowded) {
+      Session session = crowded.aside(options);
+      run =
+          SvmTrainer::make(data.problem(), 1, session)->train(data.problem(), {}, session).runs[0];
+    });
+    EXPECT_EQ(run.status, Status::optimal);
+    EXPECT_NEAR(run.objective, swept.objective, -1e-4 * swept.objective);
+    EXPECT_GT(run.newton_steps, 0);
+    return run;
+  };
+  const Result shared = train({.study = {.simulated_threads = 8}}, {});
   EXPECT_EQ(shared.epochs, 1);
-  EXPECT_GT(shared.newton_steps, 0);
   EXPECT_GT(shared.thread_gradients[1], 0);
+  // Real threads make a crowd only if they have the cores.
+  train({.threads = 8}, {.plan = Way::newton});
 }
 
 TEST(SlicedThreads, FiveSlicesReachTheOptimumOfOne) {

@@ -10,6 +10,7 @@
 #include "io/table/csv_writer.hpp"
 #include "run_record.hpp"
 #include "signals.hpp"
+#include "time_report.hpp"
 
 namespace arpdc::command {
 namespace {
@@ -86,9 +87,14 @@ Inspection inspect_run(const std::string& path) {
                       {"options", run.options},
                       {"environment", run.environment},
                       {"summary", run.summary},
-                      {"delays", describe_delays(run.trace)}};
+                      {"delays", describe_delays(run.trace)},
+                      {"time", describe_time(run)}};
+  if (!run.chosen.empty())
+    document.records.emplace(document.records.begin() + 2, "chosen", run.chosen);
   if (!run.simulation.empty()) document.records.emplace_back("simulation", run.simulation);
   document.tables = {{"threads", describe_threads(run)}};
+  if (!run.trace.events.empty())
+    document.tables.emplace_back("activities", describe_activities(run.trace.events));
   if (!run.stages.empty()) document.tables.emplace_back("stages", run.stages);
   if (!run.cross_validation.empty())
     document.tables.emplace_back("cross_validation", run.cross_validation);
@@ -148,7 +154,8 @@ std::string labelled_text(const Inspection& found) {
     if (found.simulated && heading == "delays") heading += " (simulated)";
   }
   for (auto& [heading, rows] : document.tables) {
-    if (found.virtual_time && heading == "threads") heading += " (simulated)";
+    if (found.virtual_time && (heading == "threads" || heading == "activities"))
+      heading += " (simulated)";
   }
   return as_text(document);
 }

@@ -71,6 +71,7 @@ Result combine(const Outcome& outcome) {
       all.blocks = one.blocks;
       all.penalty = one.penalty;
       all.dual_step = one.dual_step;
+      all.choices = one.choices;
     }
   }
   all.status = deciding_stage(outcome).result.status;
@@ -85,6 +86,22 @@ io::Record describe_quality(const Result& result) {
           {"dual_residual", result.dual_residual},
           {"gap", result.gap},
           {"epochs", result.epochs}};
+}
+
+/// Under the names that the options have.
+io::Record describe_choices(const Result& result) {
+  const Choices& choices = result.choices;
+  return {{"tol", result.tolerance},
+          {"threads", Index{result.threads}},
+          {"method", spelled(result.method)},
+          {"gradient", spelled(result.gradient)},
+          {"beta", result.penalty},
+          {"rho", result.dual_step},
+          {"block_size", choices.block_size},
+          {"weights", spelled(choices.weights)},
+          {"delay_tau", choices.delay_tau},
+          {"max_delay", choices.max_delay},
+          {"plan", choices.plan == Way::automatic ? "none" : spelled(choices.plan)}};
 }
 
 io::Record describe_simulation(const Outcome& outcome) {
@@ -116,6 +133,7 @@ io::Trace merge_traces(const Outcome& outcome) {
     add_to(trace.thread_gradients, result.thread_gradients);
     add_to(trace.busy_seconds, result.busy_seconds);
     trace.dropped_gradients += result.dropped_gradients;
+    if (result.trace && trace.events.empty()) trace.events = *result.trace;
   }
   trace.busy_seconds.resize(trace.thread_gradients.size());
   return trace;
@@ -143,6 +161,7 @@ void record_outcome(io::Run& run, const Outcome& outcome, const Options& options
   run.simulation = describe_simulation(outcome);
   const Result all = combine(outcome);
   const DelayStatistics delays = delay_statistics(run.trace.delay_histogram);
+  run.chosen = describe_choices(all);
   run.summary = describe_quality(all);
   if (!outcome.sequence.additive) io::append(run.summary, outcome.stages.back().details);
   io::append(run.summary,

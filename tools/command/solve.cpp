@@ -169,6 +169,8 @@ int SolveCommand::run(const Request& request) {
   timing.solve_seconds = solving.seconds();
   run.ranks = meter.gather();
   collect_notes(outcome, notes);
+  if (request.options.trace && run_path_.empty())
+    notes.emplace_back("the trace was not kept, since -o names no file for the run");
   const std::optional<Search>& search = family.search();
   if (search && !search->doubt.empty()) notes.push_back(search->doubt + ", with --cv-metric");
   const Status status = deciding_stage(outcome).result.status;

@@ -75,7 +75,7 @@ std::vector<FlagGroup> solver_flags(Request& request) {
         {"--resume", "FILE", "Continue from a checkpoint of the same problem",
          store_text(request.resume)}}},
       {"The method's parameters (chosen for the problem unless given)", {}},
-      {"Studying the method (all but --simulate-threads need --preset paper)", {}}};
+      {"Studying the method (all but --trace and --simulate-threads need --preset paper)", {}}};
   for (const OptionSpec& spec : option_table()) {
     groups.at(static_cast<std::size_t>(spec.group)).flags.push_back(flag_of(spec, request.options));
   }

@@ -1,8 +1,10 @@
 #include "io/hdf5/run_file.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 
+#include "arpdc/error.hpp"
 #include "io/hdf5/history_layout.hpp"
 #include "io/hdf5/input_group.hpp"
 #include "io/hdf5/output_group.hpp"
@@ -77,6 +79,42 @@ std::vector<Record> read_stages(const InputGroup& group) {
   return stages;
 }
 
+void write_events(const OutputGroup& group, const std::vector<Event>& events) {
+  const auto column = [&]<class T>(std::vector<T> values, auto field) {
+    for (const Event& event : events) values.emplace_back(std::invoke(field, event));
+    return values;
+  };
+  group.vector("thread", column(std::vector<Index>(), &Event::thread));
+  group.vector("rank", column(std::vector<Index>(), &Event::rank));
+  group.strings("kind", column(std::vector<std::string>(),
+                               [](const Event& event) { return name(event.kind); }));
+  group.vector("start", column(std::vector<double>(), &Event::start));
+  group.vector("end", column(std::vector<double>(), &Event::end));
+  group.vector("delay", column(std::vector<Index>(), &Event::delay));
+}
+
+std::vector<Event> read_events(const InputGroup& group) {
+  const std::vector<std::string> kinds = group.dataset("kind").strings();
+  const auto threads = hdf5::read_column<Index>(group, "thread", kinds.size());
+  const auto ranks = hdf5::read_column<Index>(group, "rank", kinds.size());
+  const auto starts = hdf5::read_column<double>(group, "start", kinds.size());
+  const auto ends = hdf5::read_column<double>(group, "end", kinds.size());
+  const auto delays = hdf5::read_column<Index>(group, "delay", kinds.size());
+  std::vector<Event> events;
+  for (std::size_t k = 0; k < kinds.size(); ++k) {
+    if (threads[k] < 0 || threads[k] > std::numeric_limits<int>::max())
+      group.place_of("thread").fail("holds a number that is no thread's");
+    if (!(starts[k] <= ends[k])) group.place_of("end").fail("holds a time before its start");
+    try {
+      events.push_back({static_cast<int>(threads[k]), static_cast<int>(ranks[k]),
+                        from_name<Activity>(kinds[k]), starts[k], ends[k], delays[k]});
+    } catch (const InputError& error) {
+      group.place_of("kind").fail(error.what());
+    }
+  }
+  return events;
+}
+
 void write_trace(const OutputGroup& root, const Trace& trace) {
   const OutputGroup history = root.group("history");
   hdf5::write_history(history, trace.history);
@@ -87,6 +125,7 @@ void write_trace(const OutputGroup& root, const Trace& trace) {
   const OutputGroup threads = root.group("threads");
   threads.vector("gradients", trace.thread_gradients);
   threads.vector("busy_seconds", trace.busy_seconds);
+  if (!trace.events.empty()) write_events(root.group("trace"), trace.events);
 }
 
 Trace read_trace(const InputGroup& root) {
@@ -103,6 +142,7 @@ Trace read_trace(const InputGroup& root) {
   trace.thread_gradients = threads.dataset("gradients").vector<std::vector<Index>>();
   trace.busy_seconds =
       hdf5::read_column<double>(threads, "busy_seconds", trace.thread_gradients.size());
+  if (root.has("trace")) trace.events = read_events(root.group("trace"));
   return trace;
 }
 
@@ -112,6 +152,7 @@ void write_run(const std::string& path, const Run& run, const Solution& solution
   hdf5::write_file(path, "run", run.family, [&](const OutputGroup& root) {
     root.group("problem").attributes(run.problem);
     root.group("options").attributes(run.options);
+    if (!run.chosen.empty()) root.group("chosen").attributes(run.chosen);
     root.group("environment").attributes(run.environment);
     root.group("summary").attributes(run.summary);
     if (!run.simulation.empty()) root.group("simulation").attributes(run.simulation);
@@ -130,6 +171,7 @@ Run read_run(const std::string& path) {
   run.family = root.text("family");
   run.problem = root.group("problem").attributes();
   run.options = root.group("options").attributes();
+  if (root.has("chosen")) run.chosen = root.group("chosen").attributes();
   run.environment = root.group("environment").attributes();
   run.summary = root.group("summary").attributes();
   if (root.has("simulation")) run.simulation = root.group("simulation").attributes();

@@ -17,6 +17,7 @@ struct Trace {
   Index dropped_gradients = 0;
   std::vector<Index> thread_gradients;
   std::vector<double> busy_seconds;
+  std::vector<Event> events;  ///< Empty unless the run was traced.
 };
 
 /// All of a run but its solution.
@@ -35,6 +36,8 @@ struct Run {
   std::vector<Record> cross_validation;
   /// Likewise, one for each rank, if there were several.
   std::vector<Record> ranks;
+  /// What the options that were left open became. Empty in the files of older releases.
+  Record chosen;
 };
 
 /// Borrowed vectors and names to store under /solution.

@@ -4,6 +4,7 @@
 #include "model/divided/calls.hpp"
 
 #include "kernels/vectors.hpp"
+#include "parallel/tracer.hpp"
 
 namespace arpdc {
 
@@ -29,6 +30,7 @@ Calls::Function Calls::add(Function function) {
 }
 
 Vector Calls::answer(Index number, const Arguments& arguments) {
+  const Traced mark(Activity::gradient);
   Vector own = functions_[number](arguments);
   if (!own.empty()) ranks_.sum_on_master(own);
   return own;

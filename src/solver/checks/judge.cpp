@@ -33,6 +33,7 @@ Certificate Judge::measure(Point& point) {
 
 Certificate Judge::certify(Point& point) {
   const ScopedTimer timer(seconds_);
+  const Traced mark(Activity::check);
   return model_.owners->agreed(certifier_.check(point, team_));
 }
 
@@ -99,12 +100,14 @@ void Judge::withdraw_verdict() {
 void Judge::examine_ray(VectorView direction) {
   if (verdict_ && verdict_ != Status::optimal) return;
   const ScopedTimer timer(seconds_);
+  const Traced mark(Activity::check);
   primal_ray_.assign(direction.begin(), direction.end());
   if (rays_.proves_unbounded(primal_ray_)) verdict_ = Status::unbounded;
 }
 
 double Judge::estimate(const Point& point) {
   const ScopedTimer timer(seconds_);
+  const Traced mark(Activity::check);
   return certifier_.estimate(point, team_);
 }
 
@@ -112,6 +115,7 @@ void Judge::examine_drift(const Point& from, const Point& to) {
   // Only a machine has its variables divided, and that always has a solution.
   if (verdict_ || model_.owners->many()) return;
   const ScopedTimer timer(seconds_);
+  const Traced mark(Activity::check);
   std::transform(to.multipliers.begin(), to.multipliers.end(), from.multipliers.begin(),
                  dual_ray_.begin(), std::minus());
   primal_ray_.resize(to.x.size());

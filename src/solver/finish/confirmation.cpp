@@ -67,6 +67,7 @@ void confirm_optimum(const Run& run, double work) {
   }
   const double checks_before = judge.seconds();
   const Stopwatch watch;
+  const Traced mark(Activity::check);
   Probe probe(run, budget);
   test_answer(run, probe);
   run.result.seconds.checks += watch.seconds() - (judge.seconds() - checks_before);

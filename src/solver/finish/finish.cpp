@@ -68,6 +68,7 @@ void Finish::advance(const Point& current, double block_work, double block_work_
   opening_budget_ = std::min(budget - spent_, 2 * block_work_left);
   const double checks_before = run_.judge.seconds();
   const Stopwatch watch;
+  const Traced mark(Activity::finish);
   take_interior_steps();
   if (!attempting_) begin_attempt(current);
   while (attempting_ && !run_.judge.verdict() && run_.recorder.carry_on() && take_step(budget)) {

@@ -24,11 +24,11 @@ class alignas(64) Worker {
   bool serve(Exchange& exchange, Index message_blocks) {
     Message* const message = exchange.mailbox.reserve(index_);
     if (message == nullptr) return false;
+    trace_as(Activity::gradient);
     const Stopwatch watch;
     message->blocks.clear();
     const auto take = [&](Index id) { message->blocks.push_back(static_cast<std::int32_t>(id)); };
-    plan_.with_replacement ? take(random_.below(plan_.blocks.count()))
-                           : exchange.claim(message_blocks, take);
+    plan_.with_replacement ? take(plan_.draw_block(random_)) : exchange.claim(message_blocks, take);
 
     message->stamp = exchange.clock();
     exchange.catch_up(log_position_, scratch_.data(),
@@ -139,7 +139,7 @@ class AsyncSchedule final : public Schedule, Service {
       if (sampled) stepper_.oracle->gradient(block, stepper_.iterate.x(), stepper_.gradient.data());
       exchange_.publish_step(id, stepper_.iterate.x(), stepper_.step(block, gradient));
       if (sampled) observe(block, gradient);
-      ++stepper_.delays[delay];
+      stepper_.count_delay(delay);
       ++steps;
       gradient += block.size;
     }

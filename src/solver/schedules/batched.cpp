@@ -76,6 +76,7 @@ class BatchedSchedule final : public Schedule {
   }
 
   void step_waiting() {
+    const Traced mark(Activity::step);
     const Members wanted = waiting_.wanted();
     const double* const answer = answers_[turn_].data();
     Iterate& iterate = stepper_.iterate;

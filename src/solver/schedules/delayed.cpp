@@ -34,7 +34,7 @@ class DelayedSchedule final : public Schedule {
       std::copy_n(&x[block.begin], block.size, step.before.begin());
       stepper_.step(block, stepper_.gradient.data());
       std::copy_n(&x[block.begin], block.size, step.after.begin());
-      ++stepper_.delays[delay];
+      stepper_.count_delay(delay);
     }
     return end;
   }

@@ -72,6 +72,8 @@ class MergedSchedule final : public Schedule {
 
   /// `sums` are those of all lanes' residuals and multipliers.
   void step_lane(int lane, std::array<double, 2> sums, BlockList order, Index begin, Index end) {
+    const Traced mark(Activity::step);
+    trace_delay(std::max<Index>(0, end - begin - 1) * (static_cast<Index>(all_lanes_) - 1));
     Iterate::RowState& rows = lanes_[lane].rows;
     rows.residual.assign(1, sums[0] / all_lanes_ - expected_flow_);
     rows.shifted.assign(1, sums[1] / all_lanes_);

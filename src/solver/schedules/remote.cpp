@@ -72,7 +72,7 @@ class RemoteSchedule final : public Schedule {
 
   void record(Index id, bool moved, Index delay) {
     if (moved) log_.append(id);
-    ++stepper_.delays[delay];
+    stepper_.count_delay(delay);
   }
 
   void send_changes(int rank) {
@@ -112,6 +112,7 @@ void send_gradients(const Model& model, const Plan& plan, const Session& session
   // Streams from the top down, so that none is the stream of an epoch's order.
   Random random(session.options.seed + static_cast<Index>(changes[0]),
                 ~std::uint64_t{0} - ranks.rank());
+  const Traced mark(Activity::gradient);
   double busy_seconds = 0;
   double next_refresh = 0;
   const auto catch_up = [&] {
@@ -127,7 +128,7 @@ void send_gradients(const Model& model, const Plan& plan, const Session& session
   };
   const auto next_gradient = [&] {
     const ScopedTimer timer(busy_seconds);
-    const Index id = random.below(plan.blocks.count());
+    const Index id = plan.draw_block(random);
     Vector answer{changes[0], static_cast<double>(id)};
     answer.resize(2 + plan.blocks[id].size);
     replica.gradient(plan.blocks[id], &answer[2]);

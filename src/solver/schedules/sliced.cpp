@@ -90,7 +90,9 @@ class SlicedSchedule final : public Schedule {
   }
 
   void step_batch(Index k) {
+    const Traced mark(Activity::step);
     const BlockList variables = batch(k);
+    trace_delay(std::min<Index>(k, 1) * batch_size_ + std::ssize(variables) - 1);
     std::array<float, largest_batch> stale{};
     for (Slice& slice : slices_) {
       const float* const partials = slice.partials[k];

@@ -9,6 +9,8 @@ namespace arpdc {
 
 /// Epochs' worth of steps between two recomputations of the residual and the cache.
 constexpr Index refresh_epochs = 100;
+/// A trace tells a gradient from its step only if they take this many operations.
+constexpr double least_traced_work = 8000;
 
 inline Upcoming upcoming(const Partition& blocks, BlockList order, Index position) {
   const auto at = [&](Index ahead) {
@@ -36,8 +38,22 @@ struct Stepper {
 
   /// The block step with the master's own, fresh gradient.
   [[gnu::always_inline]] bool own_step(Block block) {
-    oracle->gradient(block, iterate.x(), gradient.data());
+    if (traces_gradients) [[unlikely]] {
+      traced_gradient(block);
+    } else {
+      oracle->gradient(block, iterate.x(), gradient.data());
+    }
     return step(block, gradient.data());
+  }
+
+  [[gnu::noinline]] void traced_gradient(Block block) {
+    const Traced mark(Activity::gradient);
+    oracle->gradient(block, iterate.x(), gradient.data());
+  }
+
+  void count_delay(Index delay) {
+    ++delays[delay];
+    if (trace != nullptr) trace->note_delay(delay);
   }
 
   /// Algorithm 1 on part of an epoch.
@@ -63,6 +79,8 @@ struct Stepper {
   /// Entry d counts the gradients used at delay d. A schedule makes it as long as it needs.
   std::vector<Index> delays{0};
   Index dropped = 0;
+  ThreadTrace* trace = ThreadTrace::current;
+  bool traces_gradients = trace != nullptr && plan.step_work >= least_traced_work;
 
   void allow_delay(Index longest) { delays.resize(std::max(std::ssize(delays), longest + 1)); }
 };

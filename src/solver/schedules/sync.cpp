@@ -112,10 +112,12 @@ class SyncSchedule final : public Schedule {
     for (std::size_t k = 0; k < set_.size(); ++k) {
       const double gradient = costs_->gradient * relative_[set_[k]];
       loads_[k].add(1, gradient);
+      trace_.add(static_cast<Index>(k), Activity::gradient, seconds_, gradient);
       slowest = std::max(slowest, gradient);
       serial += costs_->update * relative_[set_[k]];
     }
     loads_[0].add(0, serial);
+    trace_.add(0, Activity::step, seconds_ + slowest, serial);
     serial_seconds_ += serial;
     seconds_ += slowest + serial;
   }
@@ -130,6 +132,7 @@ class SyncSchedule final : public Schedule {
   std::vector<std::int32_t> set_;
   std::vector<std::unique_ptr<Oracle>> oracles_;
   Vector relative_;
+  VirtualTrace trace_{stepper_.session.virtual_tracer()};
   double seconds_ = 0;
   double serial_seconds_ = 0;
 };

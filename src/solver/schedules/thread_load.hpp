@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "arpdc/result.hpp"
+#include "parallel/tracer.hpp"
 
 namespace arpdc {
 
@@ -23,6 +24,23 @@ class alignas(64) ThreadLoad {
   static constexpr auto relaxed = std::memory_order_relaxed;
   std::atomic<Index> gradients_{0};
   std::atomic<double> seconds_{0};
+};
+
+/// The events of a schedule under virtual time, which follow those of earlier stages.
+class VirtualTrace {
+ public:
+  explicit VirtualTrace(Tracer* tracer)
+      : tracer_(tracer), origin_(tracer != nullptr ? tracer->thread(0).recorded() : 0) {}
+
+  void add(Index thread, Activity kind, double start, double seconds, Index delay = 0) const {
+    if (tracer_ == nullptr) return;
+    tracer_->thread(thread).note_delay(delay);
+    tracer_->thread(thread).add(kind, origin_ + start, origin_ + start + seconds);
+  }
+
+ private:
+  Tracer* tracer_;
+  double origin_;
 };
 
 }  // namespace arpdc

@@ -3,6 +3,7 @@
 #include "kernels/random.hpp"
 #include "parallel/mailbox.hpp"
 #include "solver/schedules/costs.hpp"
+#include "solver/schedules/thread_load.hpp"
 
 namespace arpdc {
 namespace {
@@ -27,12 +28,14 @@ class VirtualSchedule final : public Schedule {
   }
 
   Index run(BlockList order, Index begin, Index end) override {
+    order_ = order;
     for (Index position = begin; position < end;) {
       start_workers();
       Slot* const waiting = oldest_arrival();
       if (waiting == nullptr) {
-        const Index id = order[position];
+        const Index id = plan_.with_replacement ? order[position] : next_in_order();
         stepper_.oracle->gradient(plan_.blocks[id], stepper_.iterate.x(), stepper_.gradient.data());
+        trace_.add(0, Activity::gradient, now_, costs_.gradient * relative_[id]);
         now_ += costs_.gradient * relative_[id];
         ++own_gradients_;
         step(id, stepper_.gradient.data(), 0);
@@ -80,13 +83,17 @@ class VirtualSchedule final : public Schedule {
     Index gradients = 0;
   };
 
-  void spend(double seconds) {
+  /// Without replacement, the master and the workers take their blocks from the one order.
+  Index next_in_order() { return order_[taken_++ % order_.size()]; }
+
+  void spend(double seconds, Index delay = 0) {
+    trace_.add(0, Activity::step, now_, seconds, delay);
     now_ += seconds;
     serial_seconds_ += seconds;
   }
 
   void step(Index id, const double* gradient, Index delay) {
-    spend(costs_.update * relative_[id]);
+    spend(costs_.update * relative_[id], delay);
     start_workers();  // those that began meanwhile saw x without this step
     if (stepper_.step(plan_.blocks[id], gradient)) to_replay_ += costs_.replay * relative_[id];
     ++stepper_.delays[delay];
@@ -98,7 +105,7 @@ class VirtualSchedule final : public Schedule {
       for (Slot& slot : worker.slots) {
         const double start = std::max(worker.free_at, slot.free_at);
         if (slot.arrival < infinity || start > now_) continue;
-        slot.block = random_.below(plan_.blocks.count());
+        slot.block = plan_.with_replacement ? plan_.draw_block(random_) : next_in_order();
         slot.stamp = steps_;
         stepper_.oracle->gradient(plan_.blocks[slot.block], stepper_.iterate.x(),
                                   slot.gradient.data());
@@ -107,6 +114,7 @@ class VirtualSchedule final : public Schedule {
                                        costs_.replay * static_cast<double>(plan_.blocks.count()));
         const double seconds = replay + costs_.gradient * relative_[slot.block] + costs_.handoff;
         slot.arrival = worker.free_at = start + seconds;
+        trace_.add(1 + (&worker - workers_.data()), Activity::gradient, start, seconds);
         worker.busy += seconds;
         ++worker.gradients;
       }
@@ -131,6 +139,9 @@ class VirtualSchedule final : public Schedule {
   Vector relative_;
   Random random_;
   std::vector<Worker> workers_;
+  VirtualTrace trace_{stepper_.session.virtual_tracer()};
+  BlockList order_;
+  std::size_t taken_ = 0;
   double now_ = 0;
   double serial_seconds_ = 0;
   double to_replay_ = 0;

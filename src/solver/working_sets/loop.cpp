@@ -100,6 +100,7 @@ class WorkingSetLoop {
   void take_pivots(Pivots& pivots) {
     Judge& judge = run_.judge;
     const Stopwatch watch;
+    const Traced mark(Activity::finish);
     const Advances advances = judge.advances();
     may_pivot_ = pivots.advance(point_, judge.last().objective);
     run_.result.seconds.finish += watch.seconds();
@@ -171,6 +172,7 @@ class WorkingSetLoop {
   void recall() {
     if (!computed_) return check();
     const ScopedTimer timer(run_.result.seconds.blocks);
+    const Traced mark(Activity::gradient);
     rounds_.scanner().catch_up(run_.session.team);
     peak_error_ = 0;
     estimate();

@@ -43,7 +43,9 @@ void Rounds::restart(double objective) {
 }
 
 Rounds::Outcome Rounds::take(double reduction) {
+  const Traced mark(Activity::scan);
   const Selection::Survey survey = selection_.renew(memory_.set, scanner_, team_);
+  trace_as(Activity::step);
   const WorkingSet& set = memory_.set;
   const Columns& matrix = *memory_.rows.matrix;
   std::vector<Index> members;  // a vacant place has an empty column, beyond the matrix
@@ -114,6 +116,7 @@ void Rounds::apply(const Arrivals& arrivals, VectorView dual_changes) {
     multipliers[i] += rows.scales[i] * (dual_changes[i] - memory_.penalty * image[i]);
     objective_ += image[i] / rows.scales[i] * (multipliers[i] + point_.multipliers[i]) / 2;
   }
+  trace_as(Activity::gradient);
   scanner_.follow(moved, changes, multipliers, team_);
   for (std::size_t k = 0; k < moved.size(); ++k) {
     objective_ += changes[k] * point_.slopes[moved[k]] / 2;
