@@ -69,10 +69,18 @@ def check_synthetic_control(folder):
     assert sales["A"][-1] - np.loadtxt(folder / "A.txt")[-1] == pytest.approx(-15, abs=1.5)
 
 
+def check_own_variant(folder):
+    paper, variant = (load_run(folder / f"{name}.h5").summary for name in ("paper", "variant"))
+    assert paper["status"] == variant["status"] == "optimal"
+    assert variant["objective"] == pytest.approx(paper["objective"], rel=1e-5)
+    assert variant["epochs"] < paper["epochs"] / 2
+
+
 CHECKS = {
     "classifier": check_classifier,
     "log_contrast": check_log_contrast,
     "own_problem": check_own_problem,
+    "own_variant": check_own_variant,
     "portfolio": check_portfolio,
     "synthetic_control": check_synthetic_control,
     "tariff": check_tariff,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import NDArray
 
 from arpdc._record import NO_SOLUTION
-from arpdc._style import COLOURS, curve_style, literal, panels
+from arpdc._style import COLOURS, Canvas, curve_style, literal
 from arpdc.runs import Run
 
 # More curves than colours cannot be told apart, so the smaller ones share the last, which is grey.
@@ -51,9 +50,9 @@ def _solved_stages(run: Run) -> NDArray[np.bool_]:
     return solved
 
 
-def draw_path(runs: Sequence[Run], labels: Sequence[str], path: Path) -> None:
+def draw_path(runs: Sequence[Run], labels: Sequence[str], canvas: Canvas) -> None:
     """Each run's coefficients against alpha, and how many of them are not zero."""
-    with panels([path], len(runs), 2, width=8, height=3.2, width_ratios=[2.4, 1]) as grid:
+    with canvas.panels(len(runs), 2, width=8, height=3.2, width_ratios=[2.4, 1]) as grid:
         colours: dict[str, str] = {}
         for (curves, counts), run, label in zip(grid, runs, labels, strict=True):
             solved = np.flatnonzero(_solved_stages(run))
@@ -104,9 +103,9 @@ def _stack_weights(axes: Axes, run: Run, colours: dict[str, str]) -> None:
     axes.margins(x=0)
 
 
-def draw_frontier(runs: Sequence[Run], labels: Sequence[str], path: Path) -> None:
+def draw_frontier(runs: Sequence[Run], labels: Sequence[str], canvas: Canvas) -> None:
     """The runs' frontiers together, and then each one's weights along its frontier."""
-    with panels([path], 1, 1 + len(runs), width=4 + 4 * len(runs), height=3.2) as grid:
+    with canvas.panels(1, 1 + len(runs), width=4 + 4 * len(runs), height=3.2) as grid:
         curve, *stacks = grid[0]
         colours: dict[str, str] = {}
         for index, (axes, run, label) in enumerate(zip(stacks, runs, labels, strict=True)):
@@ -139,10 +138,10 @@ def _headline(run: Run) -> str:
     return ", ".join(f"{words.get(key, key)} {value:.3g}" for key, value in figures.items())
 
 
-def draw_solution(runs: Sequence[Run], labels: Sequence[str], path: Path) -> None:
+def draw_solution(runs: Sequence[Run], labels: Sequence[str], canvas: Canvas) -> None:
     """The largest entries of each run's x, as bars."""
     bars = max(min(int(np.count_nonzero(run.solution["x"])), _MOST_BARS) for run in runs)
-    with panels([path], len(runs), 1, width=6, height=1.2 + 0.17 * bars) as grid:
+    with canvas.panels(len(runs), 1, width=6, height=1.2 + 0.17 * bars) as grid:
         for (axes,), run, label in zip(grid, runs, labels, strict=True):
             x, names = run.solution["x"], _names(run)
             shown, others = _largest(abs(x), _MOST_BARS)

@@ -17,6 +17,8 @@ from ._record import NO_SOLUTION, Record
 from ._record import History as History
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .runs import Run
 
 
@@ -36,12 +38,17 @@ class _Stages:
         save(self.as_run(), path)
 
     def plot(
-        self, path: str | os.PathLike[str], *, show: str = "auto", optimum: float | None = None
-    ) -> None:
-        """Saves a picture, as `arpdc.plots.plot_runs` does."""
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        show: str = "auto",
+        optimum: float | None = None,
+        axes: Any = None,
+    ) -> Figure:
+        """Draws a picture, as `arpdc.plots.plot_runs` does."""
         from .plots import plot_runs
 
-        plot_runs([self.as_run()], path, show=show, optimum=optimum)
+        return plot_runs([self.as_run()], path, show=show, optimum=optimum, axes=axes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from arpdc._answers import _title
-from arpdc._style import COLOURS, panels
+from arpdc._style import COLOURS, Canvas
 from arpdc.runs import Run
 
 _SYMBOLS = {"cost": "C", "gamma": "γ", "alpha": "α"}
@@ -103,9 +102,9 @@ def _draw_grid(axes: Axes, run: Run) -> None:
     axes.grid(False)
 
 
-def draw_scores(runs: Sequence[Run], labels: Sequence[str], path: Path) -> None:
+def draw_scores(runs: Sequence[Run], labels: Sequence[str], canvas: Canvas) -> None:
     """Each run's score on the held-out folds, and what it chose."""
-    with panels([path], len(runs), 1, width=5.6, height=3.4) as grid:
+    with canvas.panels(len(runs), 1, width=5.6, height=3.4) as grid:
         for (axes,), run, label in zip(grid, runs, labels, strict=True):
             varied, table = _varied(run), run.cross_validation
             if varied == ["cost", "gamma"]:

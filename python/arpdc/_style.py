@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -67,26 +68,63 @@ def panels(
         if title:
             figure.suptitle(title)
         yield grid
-        entries: dict[str, Any] = {}
-        for axes in figure.axes:
-            handles, labels = axes.get_legend_handles_labels()
-            entries.update(zip(labels, handles, strict=True))
-        if entries:
+        FigureCanvasAgg(figure)
+        below = 0.0
+        if entries := _legend_entries(figure.axes):
             across = max(1, int(width / (0.6 + 0.062 * max(map(len, entries)))))
             across = math.ceil(len(entries) / math.ceil(len(entries) / across))
-            figure.legend(
-                list(entries.values()),
-                list(entries),
-                loc="upper center",
-                bbox_to_anchor=(0.5, 0),
-                ncol=across,
+            legend = figure.legend(
+                list(entries.values()), list(entries), loc="lower center", ncol=across
             )
+            # The legend gets room inside the figure, so that a caller who saves it keeps it.
+            inches = legend.get_window_extent().height / figure.dpi + 0.1
+            figure.set_figheight(figure.get_figheight() + inches)
+            below = inches / figure.get_figheight()
         # Laying out is the slow part, and savefig would do it twice for each file.
-        FigureCanvasAgg(figure)
-        ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.06).execute(figure)
+        room = (0, below, 1, 1 - below)
+        ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.06, rect=room).execute(figure)
         box = figure.get_tightbbox().padded(0.05)
         for path in paths:
             figure.savefig(path, bbox_inches=box)
+
+
+@dataclass
+class Canvas:
+    """Where a picture goes: into the caller's axes or a new figure, and perhaps to a file."""
+
+    path: Path | None
+    axes: Sequence[Axes] = ()
+    #: Set by `panels`.
+    figure: Any = None
+
+    @contextmanager
+    def panels(self, rows: int, columns: int, **layout: Any) -> Iterator[Any]:
+        """As the function of that name. The caller's axes take the first panels, row by row."""
+        paths = [self.path] if self.path else []
+        if not self.axes:
+            with panels(paths, rows, columns, **layout) as grid:
+                self.figure = grid[0, 0].figure
+                yield grid
+            return
+        if len(self.axes) > rows * columns:
+            raise ValueError(f"{len(self.axes)} axes were given for {rows * columns} panels")
+        grid = Figure().subplots(rows, columns, squeeze=False)
+        for place, axes in enumerate(self.axes):
+            grid.flat[place] = axes
+        yield grid
+        if entries := _legend_entries(list(grid.flat)):
+            self.axes[0].legend(list(entries.values()), list(entries))
+        self.figure = self.axes[0].figure.figure  # the first may be a subfigure
+        for path in paths:
+            self.figure.savefig(path)
+
+
+def _legend_entries(all_axes: Sequence[Axes]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for axes in all_axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    return entries
 
 
 def curve_style(index: int, simulated: bool = False) -> dict[str, Any]:

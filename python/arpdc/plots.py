@@ -7,13 +7,19 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from arpdc._answers import draw_frontier, draw_path, draw_solution
-from arpdc._convergence import draw_convergence
+from arpdc._convergence import draw_convergence, draw_ergodic
 from arpdc._record import NO_SOLUTION
 from arpdc._scores import draw_scores, has_scores
-from arpdc._style import literal
+from arpdc._style import Canvas, literal
+from arpdc._timeline import draw_delays, draw_timeline
 from arpdc.runs import Run, load_run
 
 __all__ = ["plot_runs"]
@@ -22,7 +28,7 @@ __all__ = ["plot_runs"]
 class _Picture(NamedTuple):
     subject: str
     possible: Callable[[Run], bool]
-    draw: Callable[[Sequence[Run], Sequence[str], Path], None]
+    draw: Callable[[Sequence[Run], Sequence[str], Canvas], None]
     #: The families whose runs get this picture unasked, where it is possible.
     families: tuple[str, ...]
 
@@ -57,40 +63,60 @@ _PICTURES = {
         draw_solution,
         ("portfolio", "lasso"),
     ),
+    "timeline": _Picture(
+        "trace; --trace makes one", lambda run: bool(run.trace), draw_timeline, ()
+    ),
+    "delays": _Picture("delays", lambda run: bool(run.delays.any()), draw_delays, ()),
 }
-_CHOICES = ("auto", *_PICTURES, "convergence")
+_CHOICES = ("auto", *_PICTURES, "convergence", "ergodic")
 
 
 def plot_runs(
     runs: Sequence[Run],
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
     *,
     labels: Sequence[str] | None = None,
     optimum: float | None = None,
     show: str = "auto",
-) -> None:
-    """Saves a picture of the runs. The suffix of `path` chooses the format.
+    axes: Axes | Sequence[Axes] | NDArray[Any] | None = None,
+) -> Figure:
+    """Draws the runs, and saves the figure if given a `path`, whose suffix chooses the format.
 
-    `show` is "cv", "path", "frontier", "solution" or "convergence". With "auto", a single
-    cross-validation, lasso or portfolio run is shown by what it found, and anything else by its
-    convergence. With `optimum`, the objective is drawn as its distance from that value.
+    `show` is "cv", "path", "frontier", "solution", "timeline", "delays", "convergence" or
+    "ergodic". With "auto", a single cross-validation, lasso or portfolio run is shown by what it
+    found, and anything else by its convergence. With `optimum`, the objective is drawn as its
+    distance from that value. Your own `axes`, one or several, take the picture's first panels.
     """
     if not runs:
         raise ValueError("there are no runs to plot")
-    if not Path(path).suffix:
+    if path is not None and not Path(path).suffix:
         raise ValueError(f"{path}: needs a suffix for its format, such as .png or .pdf")
     if labels is None:
         labels = _default_labels(runs)
     if len(labels) != len(runs):
         raise ValueError(f"{len(labels)} labels were given for {len(runs)} runs")
-    names = [literal(label) for label in labels]
+    given = [] if axes is None else np.asarray(axes, dtype=object).ravel().tolist()
+    canvas = Canvas(None if path is None else Path(path), given)
+    _draw(runs, [literal(label) for label in labels], canvas, show, optimum)
+    return cast(Figure, canvas.figure)
+
+
+def _draw(
+    runs: Sequence[Run], names: Sequence[str], canvas: Canvas, show: str, optimum: float | None
+) -> None:
     if show == "auto":
         # Several runs, or an optimum, mean that methods are being compared.
         alone = len(runs) == 1 and optimum is None and not runs[0].simulated
         fitting = [name for name, picture in _PICTURES.items() if alone and picture.suits(runs[0])]
         show = fitting[0] if fitting else "convergence"
     if show == "convergence":
-        draw_convergence(runs, names, Path(path), optimum)
+        draw_convergence(runs, names, canvas, optimum)
+        return
+    if show == "ergodic":
+        for run in runs:
+            if "ergodic_objective" not in run.history:
+                raise ValueError(f"{run.path}: holds no ergodic average; --ergodic keeps one")
+        draw_ergodic(runs, names, canvas, optimum)
         return
     if show not in _PICTURES:
         raise ValueError(f"show must be one of {', '.join(_CHOICES)}, not {show!r}")
@@ -100,7 +126,7 @@ def plot_runs(
     for run in runs:
         if not picture.possible(run):
             raise ValueError(f"{run.path}: holds no {picture.subject}")
-    picture.draw(runs, names, Path(path))
+    picture.draw(runs, names, canvas)
 
 
 def _default_labels(runs: Sequence[Run]) -> list[str]:

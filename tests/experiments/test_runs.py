@@ -88,5 +88,14 @@ def test_plotting_needs_no_extension_scipy_or_scikit_learn():
     source = str(Path(__file__).resolve().parents[2] / "python")
     environment = os.environ | {"PYTHONPATH": source}
     loaded = subprocess.check_output([sys.executable, "-c", check], env=environment, text=True)
-    own = ["_answers", "_convergence", "_results", "_scores", "_style", "plots", "runs"]
+    own = [
+        "_answers",
+        "_convergence",
+        "_record",
+        "_scores",
+        "_style",
+        "_timeline",
+        "plots",
+        "runs",
+    ]
     assert loaded.split() == ["arpdc", *(f"arpdc.{name}" for name in own)]
