@@ -16,17 +16,19 @@ from study import (
     delays,
     ergodic,
     families,
+    orders,
     projection,
     pursuit,
     ranks,
     report,
+    rivals,
     speedup,
     svm_curves,
     svm_sets,
     sweep,
 )
 from study.findings import Section, Table
-from study.runner import Runner, StudyError, exclusive, stop_on_signals
+from study.runner import Runner, run_study
 from study.simulation import Simulator
 from study.sizes import DEFAULT, SIZES, SWEEP, Size
 
@@ -101,6 +103,9 @@ def _run(options: argparse.Namespace, size: Size) -> None:
     folder = results / ("speedup" if options.goal == "speedup" else "figures")
     problems = problems or families.generated(runner, size)
     defaults = [families.study(runner, problems, timed, folder)]
+    if options.problems:
+        announce("Async against sync")
+        defaults.append(rivals.study(runner, problems[: len(options.problems)], timed, folder))
     if options.ranks:
         announce("MPI ranks")
         defaults.append(ranks.study(runner, problems, timed, options.ranks, folder))
@@ -112,7 +117,8 @@ def _run(options: argparse.Namespace, size: Size) -> None:
         report.write_markdown(results / "speedup.md", setup, sections)
     else:
         page, title = results / "report.html", "arpdc: the paper's experiments"
-        for step, module in ("Basis pursuit", pursuit), ("Ergodic", ergodic), ("Delay", delays):
+        steps = {"Order": orders, "Basis pursuit": pursuit, "Ergodic": ergodic, "Delay": delays}
+        for step, module in steps.items():
             announce(step)
             sections.append(module.study(runner, size, folder))
         announce("SVM by epoch")
@@ -133,17 +139,7 @@ def _run(options: argparse.Namespace, size: Size) -> None:
 
 def main() -> int:
     options, size = _parse()
-    stop_on_signals()
-    try:
-        with exclusive(options.results):
-            _run(options, size)
-    except (StudyError, OSError) as error:
-        print(error, file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("Interrupted. The same command continues from here.", file=sys.stderr)
-        return 130
-    return 0
+    return run_study(options.results, lambda: _run(options, size))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import h5py
 from matplotlib.axes import Axes
 
 from arpdc._style import curve_style, literal
+from arpdc._timeline import draw_events, timeline_height
 from arpdc.runs import Run
 from study import synthetic
 from study.axes import plain_log_axis, thread_axis
@@ -127,7 +128,24 @@ def study(runner: Runner, families: Sequence[Family], sweep: Sweep, folder: Path
         for axes in grid.flat[len(families) :]:
             axes.set_visible(False)
     section.parts.append(_table(families, sweep))
+    _draw_timelines(section, runner, families, sweep)
     return section
+
+
+def _draw_timelines(
+    section: Section, runner: Runner, families: Sequence[Family], sweep: Sweep
+) -> None:
+    threads = sweep.fitting[-1]
+    options = {"trace": True, "threads": threads, "time_limit": sweep.size.time_limit}
+    runs = [runner.solve(family.path, **options, **family.options) for family in families]
+    caption = (
+        f"What each thread did in one more solve, which was offered {counted(threads, 'thread')}. "
+        "A worker's waits are what more cores cannot shorten."
+    )
+    with section.figure("timeline", caption, len(runs), 1, height=timeline_height(runs)) as grid:
+        for (axes,), family, run in zip(grid, families, runs, strict=True):
+            draw_events(axes, run)
+            axes.set_title(literal(family.name))
 
 
 def _draw(axes: Axes, family: Family, sweep: Sweep) -> None:

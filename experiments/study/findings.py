@@ -22,6 +22,8 @@ class Claim:
     #: None when this machine or these settings cannot test the claim.
     holds: bool | None
     simulated: bool = False
+    #: Whether it was tested, but the runs scatter too much to tell. `holds` is then None.
+    undecided: bool = False
 
     @property
     def labelled_evidence(self) -> str:
@@ -32,7 +34,7 @@ class Claim:
     @property
     def verdict(self) -> str:
         if self.holds is None:
-            return "not tested"
+            return "undecided" if self.undecided else "not tested"
         return ("holds" if self.holds else "does not hold") + self.simulated * " (simulated)"
 
 
@@ -45,6 +47,9 @@ class Spread:
     @staticmethod
     def of(values: Sequence[float]) -> Spread:
         return Spread(statistics.median(values), min(values), max(values))
+
+    def overlaps(self, other: Spread) -> bool:
+        return self.least <= other.most and other.least <= self.most
 
     def __str__(self) -> str:
         if self.least == self.most:

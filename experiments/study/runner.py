@@ -82,6 +82,21 @@ def exclusive(results: Path) -> Iterator[None]:
         yield
 
 
+def run_study(results: Path, study: Callable[[], None]) -> int:
+    """Runs it alone in that folder, and gives the exit code."""
+    stop_on_signals()
+    try:
+        with exclusive(results):
+            study()
+    except (StudyError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted. The same command continues from here.", file=sys.stderr)
+        return 130
+    return 0
+
+
 class Runner:
     """A file's name holds a hash of all that made it, so whatever exists is done and current."""
 
@@ -131,7 +146,6 @@ class Runner:
         if _STOPPED.is_set():
             raise KeyboardInterrupt
         path = self.folder / f"{name}-{_key(recipe)}.h5"
-        self.used.add(path)
         if not path.exists():
             partial = path.with_suffix(".partial")
             try:
@@ -142,6 +156,7 @@ class Runner:
             finally:
                 partial.unlink(missing_ok=True)
             self.made.add(path)
+        self.used.add(path)
         return path
 
     def generate(self, name: str, *flags: object) -> Path:
@@ -155,9 +170,12 @@ class Runner:
         path.symlink_to(source.resolve())
         return path
 
-    def convert(self, name: str, source: Path) -> Path:
-        arguments = ["convert", str(source.absolute())]
-        return self.file(name, file_digest(source), functools.partial(self._call, arguments))
+    def convert(self, name: str, source: Path, *flags: str) -> Path:
+        arguments = ["convert", str(source.absolute()), *flags]
+        recipe = [file_digest(source), *flags]
+        # A flag may name a further file, such as one of constraints.
+        recipe += [file_digest(Path(flag)) for flag in flags if os.path.isfile(flag)]
+        return self.file(name, recipe, functools.partial(self._call, arguments))
 
     def solve(self, problem: Path, ranks: int = 0, /, **options: object) -> Run:
         """Solves with options named as the flags are, by arpdc-mpi if given `ranks`.

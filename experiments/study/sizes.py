@@ -29,8 +29,6 @@ class Size:
     projected_threads: tuple[int, ...]
     #: The work of a run that measures epochs per second, by gradient.
     rate_work: dict[str, float]
-    #: Such a run ends early after this long, since one direct epoch can exceed that work.
-    rate_seconds: float
     #: The work of one epoch above which time to tolerance is taken on a sample of the rows.
     epoch_work: dict[str, float]
     tolerance: float
@@ -53,8 +51,7 @@ DEFAULT = Size(
     simulated_threads=(1, 2, 5, 10, 20, 64),
     family_scale=1,
     projected_threads=(8, 32),
-    rate_work={"direct": 4e8, "cached": 3e7},
-    rate_seconds=2,
+    rate_work={"direct": 8e8, "cached": 3e7},
     epoch_work={"direct": 3e6, "cached": 1e6},
     tolerance=1e-2,
     repeats=3,
@@ -67,7 +64,6 @@ SWEEP = replace(
     family_scale=2,
     projected_threads=(4, 8, 16, 32, 64),
     rate_work={"direct": 2e9, "cached": 2e8},
-    rate_seconds=5,
     epoch_work={"direct": 2e7, "cached": 1e7},
     tolerance=1e-3,
     time_limit=120,
@@ -87,7 +83,6 @@ FULL = replace(
     family_scale=5,
     projected_threads=(4, 8, 16, 32, 64),
     rate_work={"direct": 4e10, "cached": 1e9},
-    rate_seconds=600,
     epoch_work={"direct": math.inf, "cached": math.inf},
     tolerance=1e-4,
     repeats=5,

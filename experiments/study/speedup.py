@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from study.axes import plain_log_axis, thread_axis
 from study.findings import Claim, Section, Spread, Table, counted, number
 from study.sweep import GRADIENTS, METHODS, TUNED, WARM_UP_EPOCHS, Sweep, Timings, schedule
 
+_MUCH = 1.25
+
 
 def study(sweep: Sweep, folder: Path) -> Section:
     section = Section("Speed-up, measured", folder)
@@ -20,18 +23,22 @@ def study(sweep: Sweep, folder: Path) -> Section:
     section.parts.append(
         f"{sets}. Async and sync run under the paper's preset, one run at a time, on pinned "
         f"threads. Each figure is the median of {counted(sweep.size.repeats, 'run')}, with the "
-        "least and the most. Epochs per second counts block steps only, on the whole set, "
+        "least and the most. Epochs per second counts block steps only, over whole epochs, "
         f"from the point that {WARM_UP_EPOCHS} serial epochs reach. Time to "
         f"a relative duality gap of {sweep.size.tolerance:g} includes set-up and stopping checks, "
-        "and is taken on evenly spaced rows where their number is given; a run gives up after "
-        f"{sweep.size.time_limit:g} s. The best serial time is the default preset on one thread, "
+        "and a run gives up after "
+        f"{sweep.size.time_limit:g} s. Where a number of rows is given, they are an evenly spaced "
+        "sample. The best serial time is the default preset on one thread, "
         "on the same rows and to the same tolerance. The default preset may use fewer threads than "
         "it is offered."
     )
     _draw_speedup(section, sweep)
     _draw_sweep(section, sweep)
     section.parts += [_table(sweep, by_gradient) for by_gradient in sweep.timings]
-    section.claims = _claims(sweep)
+    section.claims = [
+        _claim(sweep, "epochs per second", Timings.rate),
+        _claim(sweep, "time to tolerance", _solves_per_second),
+    ]
     return section
 
 
@@ -94,7 +101,10 @@ def _draw_sweep(section: Section, sweep: Sweep) -> None:
                     time_axes.axhline(best, color="black", ls=":", label="best serial time")
                     plain_log_axis(time_axes)
                 title = f"{literal(timings.whole.name)}\n{gradient}, "
-                rate_axes.set(title=title + timings.length, ylim=(0, 1.1 * rate_axes.get_ylim()[1]))
+                rate_axes.set(
+                    title=title + timings.length.replace(" of ", "\nof "),
+                    ylim=(0, 1.1 * rate_axes.get_ylim()[1]),
+                )
                 rate_axes.set_ylabel("epochs per second")
                 time_axes.set_title(title + _rows_solved(timings))
                 time_axes.set_ylabel(f"seconds to a gap of {sweep.size.tolerance:g}")
@@ -129,27 +139,39 @@ def _table(sweep: Sweep, by_gradient: dict[str, Timings]) -> Table:
     )
 
 
-def _claims(sweep: Sweep) -> list[Claim]:
+def judge(serial: Spread, asynchronous: Spread, sync: Spread) -> bool | None:
+    """Whether async is much the faster, from their speeds. None if their ranges leave it open."""
+    if asynchronous.overlaps(sync) or asynchronous.overlaps(serial):
+        return None
+    if asynchronous.most < serial.least or asynchronous.most < _MUCH * sync.least:
+        return False
+    return True if asynchronous.least >= _MUCH * sync.most else None
+
+
+def _solves_per_second(timings: Timings, method: str, threads: int) -> Spread:
+    seconds = timings.seconds(method, threads)
+    return Spread(1 / seconds.median, 1 / seconds.most, 1 / seconds.least)
+
+
+def _claim(sweep: Sweep, measure: str, speed: Callable[[Timings, str, int], Spread]) -> Claim:
     count = sweep.fitting[-1]
-    claims = []
-    for measure, speedup in (
-        ("epochs per second", Timings.rate_speedup),
-        ("time to tolerance", Timings.time_speedup),
-    ):
-        direct = [by_gradient["direct"] for by_gradient in sweep.timings]
-        pairs = [
-            (each.whole.name, speedup(each, "async", count), speedup(each, "sync", count))
-            for each in direct
-        ]
-        known = count > 1 and all(np.isfinite(a + s) for _, a, s in pairs)
-        claims.append(
-            Claim(
-                f"Async has a much better speed-up than sync, in {measure}.",
-                "With direct gradients on the most threads that fit the cores, async's speed-up "
-                "is over 1 and at least 1.25 times sync's, on every set.",
-                f"On {counted(count, 'thread')}; "
-                + "; ".join(f"{name}: async {number(a)}, sync {number(s)}" for name, a, s in pairs),
-                all(a > 1 and a >= 1.25 * s for _, a, s in pairs) if known else None,
-            )
-        )
-    return claims
+    evidence, verdicts, tested = [f"On {counted(count, 'thread')}"], [], count > 1
+    for timings in (by_gradient["direct"] for by_gradient in sweep.timings):
+        serial = speed(timings, "async", 1)
+        speeds = [speed(timings, method, count) for method in METHODS]
+        tested &= all(each.median > 0 for each in (serial, *speeds))
+        unit = serial.median or math.nan
+        shown = [Spread(each.median / unit, each.least / unit, each.most / unit) for each in speeds]
+        evidence.append(f"{timings.whole.name}: async {shown[0]}, sync {shown[1]}")
+        # One run has no range, and so says nothing of the noise.
+        verdicts.append(judge(serial, *speeds) if sweep.size.repeats > 1 else None)
+    holds = False if False in verdicts else None if None in verdicts else True
+    return Claim(
+        f"Async has a much better speed-up than sync, in {measure}.",
+        "With direct gradients on the most threads that fit the cores, every async run is faster "
+        f"than every serial one, and {_MUCH} times as fast as every sync one, on every set. It is "
+        "undecided if the ranges overlap or leave that open, or if there is only one repeat.",
+        "; ".join(evidence),
+        holds if tested else None,
+        undecided=tested and holds is None,
+    )

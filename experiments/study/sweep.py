@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from arpdc.runs import Run
-from study.findings import Spread, counted, number
+from study.findings import Spread, counted
 from study.runner import Runner, StudyError
 from study.sizes import Size
 from study.svm_sets import SvmSet, sample
@@ -20,6 +20,8 @@ TUNED = "default preset"
 #: Rates are timed from here on. A direct gradient skips the zeros of x, so the very first epochs
 #: are untypically cheap. The simulation takes its costs at the same point.
 WARM_UP_EPOCHS = 5
+#: A part of an epoch says little, so a set that is too large for this many is sampled.
+LEAST_EPOCHS = 3
 
 
 @dataclass
@@ -28,7 +30,8 @@ class Timings:
 
     whole: SvmSet
     gradient: str
-    #: The length of the runs on the whole set, which give epochs per second.
+    #: What the runs that give epochs per second solve, and for how long.
+    rated: SvmSet
     epochs: int
     #: What the runs to the tolerance solve: the whole set, or a sample of it.
     solved: SvmSet
@@ -40,10 +43,8 @@ class Timings:
     @property
     def length(self) -> str:
         """How long the runs behind the rates were."""
-        done = [_timed_epochs(run) for runs in self.fixed.values() for run in runs]
-        if min(done) >= self.epochs:
-            return counted(self.epochs, "epoch")
-        return f"{number(round(min(done), 2))} to {number(round(max(done), 2))} epochs"
+        rows = f" of {self.rated.rows:,} rows" * (self.rated.rows < self.whole.rows)
+        return counted(self.epochs, "epoch") + rows
 
     def rate(self, method: str, threads: int) -> Spread:
         runs = self.fixed[schedule(method, threads), threads]
@@ -106,9 +107,11 @@ def run(
     for whole in sets:
         by_gradient = {}
         for gradient in GRADIENTS:
-            epochs = min(max(round(size.rate_work[gradient] / whole.epoch_work(gradient)), 1), 2000)
+            work = size.rate_work[gradient]
+            rated = sample(runner, whole, gradient, work / LEAST_EPOCHS, counts[-1])
+            epochs = min(max(round(work / rated.epoch_work(gradient)), LEAST_EPOCHS), 2000)
             solved = sample(runner, whole, gradient, size.epoch_work[gradient], counts[-1])
-            by_gradient[gradient] = Timings(whole, gradient, epochs, solved)
+            by_gradient[gradient] = Timings(whole, gradient, rated, epochs, solved)
         sweep.timings.append(by_gradient)
     # Repeats are the outer loop, so that a slow spell of the machine spreads over all points.
     for repeat in range(1, size.repeats + 1):
@@ -142,14 +145,11 @@ def _probe(runner: Runner, timings: Timings, threads: int, seed: int) -> None:
 def _time(runner: Runner, size: Size, timings: Timings, threads: int, seed: int) -> None:
     common = {"threads": threads, "seed": seed}
     goal = {"tol": size.tolerance, "time_limit": size.time_limit}
-    start = runner.checkpoint(timings.whole.path, WARM_UP_EPOCHS)
+    start = runner.checkpoint(timings.rated.path, WARM_UP_EPOCHS)
     length = {"resume": start, "tol": 0, "max_epochs": WARM_UP_EPOCHS + timings.epochs}
     for method in dict.fromkeys(schedule(method, threads) for method in METHODS):
         paper = {"preset": "paper", "method": method, "gradient": timings.gradient, **common}
-        fixed = runner.solve(timings.whole.path, time_limit=size.rate_seconds, **length, **paper)
-        if fixed.summary["status"] == "time_limit" and fixed.loop_seconds < size.rate_seconds / 3:
-            # Set-up took most of the time, and what is left is too short to trust.
-            fixed = runner.solve(timings.whole.path, **length, **paper)
+        fixed = runner.solve(timings.rated.path, **length, **paper)
         if fixed.summary["threads"] < min(threads, fixed.summary["blocks"]):
             raise StudyError(
                 f"asked for {threads} threads, but OpenMP gave {fixed.summary['threads']}; "

@@ -26,11 +26,13 @@ FIGURES = [
     "figure-5-svm",
     "figure-6-svm",
     "figure-7-speedup",
+    "block-order",
     "default-preset",
     "ergodic-rate",
     "simulated-speedup",
     "sweep",
     "sync-with-async-weights",
+    "timeline",
 ]
 
 unsanitized = pytest.mark.skipif(
@@ -75,7 +77,8 @@ def test_every_figure_is_drawn_and_embedded(results):
 def test_the_report_gives_the_verdicts_that_no_timing_decides(results):
     rows = [row for row in rows_of((results / "report.html").read_text()) if row]
     verdicts = {row[0].partition("<br>")[0]: row[-1] for row in rows if "<br>" in row[0]}
-    assert len(verdicts) == 13
+    assert len(verdicts) == 14
+    assert verdicts["Cyclic order can diverge where random order converges."] == "holds"
     assert verdicts["Algorithm 1 is much better than LALM on basis pursuit."] == "holds"
     assert (
         verdicts["The ergodic average converges at O(1/k), within the theorem's bounds."] == "holds"

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from study import delays, ergodic, svm_curves
+from study import delays, ergodic, speedup, svm_curves
 from study.convergence import epoch_ratio, epochs_to_accuracy
 from study.findings import Spread
 from study.sweep import default_threads
@@ -81,3 +81,18 @@ def test_runs_that_miss_the_tolerance_count_against_the_median():
 
 def test_the_default_sweep_ends_at_the_cores():
     assert [default_threads(cores) for cores in (1, 2, 12)] == [[1], [1, 2], [1, 2, 4, 8, 12]]
+
+
+@pytest.mark.parametrize(
+    ("asynchronous", "sync", "holds"),
+    [
+        ([1.8, 2], [1, 1.2], True),
+        ([1.1, 2.4], [1, 1.2], None),
+        ([1.3, 2], [1, 1.2], None),
+        ([1, 1.9], [0.5, 0.6], None),
+        ([1.9, 1.95], [1.8, 1.85], False),
+        ([0.7, 0.8], [0.2, 0.3], False),
+    ],
+)
+def test_a_verdict_on_speed_needs_ranges_that_lie_apart(asynchronous, sync, holds):
+    assert speedup.judge(*map(Spread.of, ([0.9, 1.05], asynchronous, sync))) is holds
