@@ -273,10 +273,15 @@ Matrix gram_matrix(const Columns& matrix, Order order, Team& team) {
   const ColumnBlock block = matrix.block(all, team);
   order == Order::by_columns ? add_inner_products(block, {}, lower, team)
                              : add_outer_products(nullptr, block, {}, lower, team);
-  for (Index j = 0; j < size; ++j) {
-    for (Index i = j; i < size; ++i) gram.values[i * size + j] = gram.values[j * size + i];
-  }
+  mirror_lower(gram);
   return gram;
+}
+
+void mirror_lower(Matrix& square) {
+  const Index size = square.rows;
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = j; i < size; ++i) square.values[i * size + j] = square.values[j * size + i];
+  }
 }
 
 double inner_products_work(const ColumnBlock& a) {

@@ -21,6 +21,9 @@ void add_outer_products(const ColumnBlock* upper, const ColumnBlock& lower, Vect
 /// The whole of M'M, for an M whose columns or, by rows, whose rows are those of `matrix`.
 Matrix gram_matrix(const Columns& matrix, Order order, Team& team);
 
+/// Copies the lower triangle of a dense matrix to the upper one.
+void mirror_lower(Matrix& square);
+
 /// What the symmetric inner and outer products cost, in operations on sparse entries.
 double inner_products_work(const ColumnBlock& a);
 double outer_products_work(const ColumnBlock* upper, const ColumnBlock& lower);

@@ -36,6 +36,7 @@ constexpr double most_crossing_steps = 4;
 constexpr double least_rounds = 6;
 constexpr double newcomers_in_round = 256;
 constexpr double round_overhead = 1e7;
+constexpr double most_cheap_set_features = 1024;
 constexpr double newton_steps = 60;
 constexpr double free_share = 0.01;
 /// Early Newton steps find far more variables free. Sweeps go first until they have cost as much as
@@ -286,8 +287,12 @@ void Plan::choose_for_linear_machine(const Model& model, Team& team) {
   const double support =
       std::min(count, 2 * std::min(above, below) +
                           std::abs(sum(model.rhs)) / (model.regularizer.pieces[0].upper + 1e-300));
+  // A set that holds as many free variables as there are features makes each step that dear.
+  const double crowded_steps =
+      features > most_cheap_set_features ? 2 * dense_operation * square(features) : 0;
   const double sets_work =
-      (least_rounds + support / newcomers_in_round) * (entries + round_overhead);
+      (least_rounds + support / newcomers_in_round) * (entries + round_overhead) +
+      support * crowded_steps;
   const double pass_work = entries + variable_overhead * count;
   const double newton_work =
       newton_steps * (entries + pass_work +

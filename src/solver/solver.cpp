@@ -10,6 +10,9 @@
 namespace arpdc {
 namespace {
 
+/// In the state of a checkpoint that the sets wrote.
+constexpr const char* sets_mark = "working_sets";
+
 /// Whether the options ask for something that only the block method on the paper's form has.
 bool asks_for_block_steps(const Options& options) {
   return !allows_fast_paths(options) || options.penalty || options.dual_step || !options.finish ||
@@ -32,8 +35,9 @@ bool suits_sets(const Composite& model, const Options& options) {
   if (smooth->factor != nullptr) return true;
   if (options.ranks != nullptr) return false;
   if (smooth->quadratic == nullptr) return is_pursuit(model);
-  if (!model.groups.empty()) return true;
   const Index size = model.variables();
+  if (!model.groups.empty())
+    return size <= tuning::largest_dense_program || StandardForm::obstacle(model);
   if (options.plan != Way::automatic)
     return options.plan == Way::sets && size <= tuning::usual_matrix_size;
   const bool mostly_curved = 2 * std::ranges::count(smooth->quadratic->squared_norms(), 0.0) < size;
@@ -93,7 +97,8 @@ void Solver::plan(Composite& model, const Session& session) {
   own_slacks_ = StandardForm::slacks(model.rows);
   // A checkpoint of the block method holds every slack and row, and may be of an unreduced model.
   const bool resumes_whole = std::ranges::any_of(options.resume, [&](const Checkpoint& checkpoint) {
-    return saved_size(checkpoint.state, "residual") == model.row_count();
+    return !checkpoint.state.contains(sets_mark) &&
+           saved_size(checkpoint.state, "residual") == model.row_count();
   });
   const bool presolves = options.presolve && tuned && options.ranks == nullptr && !resumes_whole &&
                          model.block_sizes.empty();
@@ -184,6 +189,7 @@ Result Solver::solve_on_sets(const Composite& given, Start start, Session& sessi
   recorder.set_saver([&](State& state) {
     const Position& at = sets_->position();
     state = plain_state(at.x, at.multipliers(), 1, result.epochs);
+    state[sets_mark] = {1};
   });
   const SetVerdict verdict = run_sets(*sets_, stage);
   if (verdict.status != Status::unbounded) recorder.save_checkpoint();
@@ -205,6 +211,7 @@ void Solver::settle(const Composite& model, Start start, Session& session, Resul
   options.resume = {};
   options.save_checkpoint = nullptr;
   options.plan = Way::automatic;
+  options.max_epochs = std::max<Index>(options.max_epochs - result.epochs, 0);
   Session aside = session.aside(options);
   const bool feasible = result.primal_residual <= result.tolerance;
   if (const Composite constraints = constraints_of(model);
@@ -235,6 +242,9 @@ void Solver::settle(const Composite& model, Start start, Session& session, Resul
     result.message = explain(result, {});
     return;
   }
+  other.newton_steps += result.newton_steps;
+  other.epochs += result.epochs;
+  for (Index& epoch : other.history.epoch) epoch += result.epochs;
   result = std::move(other);
   sets_.reset();
 }

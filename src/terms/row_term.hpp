@@ -15,7 +15,6 @@ struct RowTerm {
   /// If positive, h rounds its kinks as Huber's loss does, with the inverse of this curvature.
   double softness = 0;
 
-  bool is_free() const { return lower == -infinity && upper == infinity; }
   /// Whether h is only a constraint.
   bool is_hard() const {
     return (lower == -infinity || below == infinity) && (upper == infinity || above == infinity) &&
@@ -34,24 +33,32 @@ struct RowTerm {
     const double outside = excess(z);
     return softness == 0 && rate(outside) == infinity ? std::abs(outside) : 0;
   }
+  // The samples of a loss lie on either side at random, so these avoid branching on the side.
+
   /// h(z), in which a broken constraint counts as nothing.
   double value(double z) const {
     const double outside = excess(z);
-    if (softness == 0) return rate(outside) < infinity ? rate(outside) * std::abs(outside) : 0;
-    const double y = slope(z);
-    return y * (outside - softness * y / 2);
+    if (softness > 0) return slope(z) * (outside - softness * slope(z) / 2);
+    return std::max((above < infinity ? above : 0) * outside,
+                    (below < infinity ? below : 0) * -outside);
   }
   /// How far y is from being a slope of h at z, in the units of h.
   double gap(double z, double y) const {
-    const double tangent = y == 0 ? 0 : y * (z - (y > 0 ? upper : lower) - softness * y / 2);
-    return std::abs(value(z) - tangent);
+    const double rising = upper < infinity ? std::max(y, 0.0) * (z - upper) : 0;
+    const double falling = lower > -infinity ? std::min(y, 0.0) * (z - lower) : 0;
+    return std::abs(value(z) - rising - falling + softness * y * y / 2);
+  }
+  /// Whether h has this slope only at a kink, or where it is curved.
+  bool is_within_rates(double y) const {
+    return std::min(above - y, below + y) > 0 && (lower == upper || y != 0);
   }
 
   // These two need a positive softness.
   double slope(double z) const { return std::min(std::max(excess(z) / softness, -below), above); }
   bool is_curved(double z) const {
     const double outside = excess(z);
-    return (outside != 0 || lower == upper) && std::abs(outside) < softness * rate(outside);
+    return std::min(softness * above - outside, softness * below + outside) > 0 &&
+           (lower == upper || outside != 0);
   }
 
   /// What stands for h in an augmented Lagrangian with the slope y and the penalty 1 / `added`, as

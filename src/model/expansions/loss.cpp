@@ -133,7 +133,7 @@ class LossExpansion final : public Expansion {
       used[k].multiply(std::span(changes).subspan(k * rows_, rows_),
                        std::span(sizes).subspan(k * rows_, rows_), team);
     }
-    Escape escape{dot(term_.linear, direction) > 0 ? 1.0 : 0.0};
+    Escape escape{dot(direction, term_.linear) > 0 ? 1.0 : 0.0};
     Vector own(scores_);
     for (Index i = 0; i < rows_; ++i) {
       double rounding = 0;

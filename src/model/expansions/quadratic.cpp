@@ -1,5 +1,6 @@
 #include "model/expansions/quadratic.hpp"
 
+#include "model/gram.hpp"
 #include "model/sized_products.hpp"
 
 namespace arpdc {
@@ -87,9 +88,7 @@ SharedColumns whole_hessian(Expansion& data, Members all, Team& team) {
   Matrix hessian = dense_matrix(size, size);
   double* const values = hessian.values.data();
   data.add_block(all, {}, {values, size, size, size}, team);
-  for (Index j = 0; j < size; ++j) {
-    for (Index i = j; i < size; ++i) values[i * size + j] = values[j * size + i];
-  }
+  mirror_lower(hessian);
   return Columns::owning(std::move(hessian), "the Gram matrix", team);
 }
 

@@ -162,11 +162,20 @@ void Fitter::set_start() {
     start_[variable(k % columns_, k / columns_)] =
         options.initial_x[k] * design_.units[k % columns_];
   for (Index score = 0; score < design_.scores && guesses; ++score)
-    start_[variable(columns_, score)] = design_.first_intercepts[score];
+    start_[variable(columns_, score)] =
+        design_.first_intercepts[score] - (design_.scores > 1 ? design_.first_intercepts[0] : 0);
   if (options.initial_multipliers.empty()) return;
   check_vector(options.initial_multipliers, model_.rows[0].count(), "initial_multipliers");
   multipliers_ = to_vector(options.initial_multipliers);
   multipliers_.resize(model_.row_count());
+}
+
+bool Fitter::is_unconstrained() const { return model_.row_count() == 0 && !problem_.nonnegative; }
+
+/// What all classes share changes nothing. So the first class's part stays at zero in the solve.
+bool Fitter::floats(Index column, double alpha) const {
+  return column == columns_ ||
+         (is_unconstrained() && alpha * penalty_weight(problem_, column) == 0);
 }
 
 /// Standardising a column is the same as measuring its coefficient's penalty in its spread. The
@@ -182,6 +191,12 @@ void Fitter::weigh(double alpha) {
                      : 0;
       piece.l2 = size * (1 - ratio) * square(design_.spreads[j]);
     }
+  }
+  for (Index j = 0; j < width_ && design_.scores > 1; ++j) {
+    if (j < columns_ && !is_unconstrained()) continue;
+    const bool pinned = floats(j, alpha);
+    model_.pieces[j].lower = pinned ? 0 : -infinity;
+    model_.pieces[j].upper = pinned ? 0 : infinity;
   }
   for (std::size_t k = 0; k < groups_.size(); ++k)
     model_.groups[k].weight = alpha * ratio * groups_[k].weight;
@@ -216,6 +231,13 @@ Vector Fitter::coefficients(VectorView variables) const {
 RegressionResult Fitter::in_own_terms(Result run, double alpha) const {
   const Vector variables = std::move(run.x);
   run.x = coefficients(variables);
+  for (Index j = 0; j < columns_ && design_.scores > 1; ++j) {
+    double shared = 0;
+    for (Index score = 0; score < design_.scores && floats(j, alpha); ++score)
+      shared += run.x[score * columns_ + j];
+    for (Index score = 0; score < design_.scores; ++score)
+      run.x[score * columns_ + j] -= shared / static_cast<double>(design_.scores);
+  }
   run.ergodic_x = coefficients(run.ergodic_x);
   if (!run.proximal_weights.empty()) run.proximal_weights.resize(columns_);
   if (run.status == Status::unbounded) run.ray = coefficients(run.ray);
@@ -227,7 +249,6 @@ RegressionResult Fitter::in_own_terms(Result run, double alpha) const {
                         dot(design_.means, VectorView(run.x).subspan(score * columns_, columns_));
   }
   if (design_.scores == 1) return {std::move(run), alpha, intercepts[0]};
-  // What all classes share changes nothing.
   const double shared = sum(intercepts) / static_cast<double>(design_.scores);
   for (double& intercept : intercepts) intercept -= shared;
   return {std::move(run), alpha, 0, std::move(intercepts)};

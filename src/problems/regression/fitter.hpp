@@ -32,6 +32,8 @@ class Fitter {
   void add_constraints();
   void add_fused_rows();
   void set_start();
+  bool is_unconstrained() const;
+  bool floats(Index column, double alpha) const;
   void weigh(double alpha);
   Vector coefficients(VectorView variables) const;
   RegressionResult in_own_terms(Result run, double alpha) const;

@@ -22,21 +22,24 @@ bool rows_allow(const Position& at, VectorView direction, Team& team) {
 }  // namespace
 
 Vector costless_part(const Position& at, VectorView move) {
-  Vector direction(at.x.size());
+  Vector direction(move.size());
   for (std::size_t place = 0; place < move.size(); ++place) {
     const Index j = at.members[place];
     const Piece& piece = at.model->pieces[j];
     const Index group = at.group_of.empty() ? -1 : at.group_of[j];
     if (piece.l1 == 0 && piece.l2 == 0 && (group < 0 || at.model->groups[group].weight == 0) &&
         std::isinf(move[place] > 0 ? piece.upper : piece.lower)) {
-      direction[j] = move[place];
+      direction[place] = move[place];
     }
   }
   return direction;
 }
 
-std::optional<Vector> as_escape(const Position& at, Vector direction, VectorView scales,
+std::optional<Vector> as_escape(const Position& at, VectorView move, VectorView scales,
                                 Team& team) {
+  Vector direction(at.x.size());
+  for (std::size_t place = 0; place < move.size(); ++place)
+    direction[at.members[place]] = move[place];
   const auto size_of = [&](Index j) { return std::abs(direction[j]) * std::sqrt(scales[j]); };
   double largest = 0;
   for (const Index j : at.members) largest = std::max(largest, size_of(j));

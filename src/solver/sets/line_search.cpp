@@ -77,10 +77,11 @@ class Stretch {
 
   /// The row is curved while it is from `low` to `high`.
   void add_band(double low, double high, double z, double speed, double softness) {
-    const double entry = speed > 0 ? low - z : z - high;
-    const double exit = speed > 0 ? high - z : z - low;
+    const double sign = std::copysign(1.0, speed);
+    const double entry = std::min(sign * (low - z), sign * (high - z));
+    const double exit = std::max(sign * (low - z), sign * (high - z));
     const double reach = std::abs(speed) * end_;
-    if (exit <= 0 || entry >= reach) return;
+    if (std::min(exit, reach - entry) <= 0) return;
     const double curvature = square(speed) / softness;
     entry <= 0 ? add(0, curvature) : bends_.push_back({entry / std::abs(speed), curvature});
     if (exit < reach) bends_.push_back({exit / std::abs(speed), -curvature});
@@ -114,14 +115,16 @@ class BentPath {
         variables_(problem.variables),
         matrix_(matrix),
         direction_(std::move(direction)),
-        product_(matrix.times(direction_, problem.team)) {
+        product_(matrix.times(direction_, problem.team)),
+        rests_(problem.size()) {
     for (const SoftRows& block : problem.rows) {
       block.matrix->block(block.columns, problem.team)
           .add_product(direction_, speeds_.emplace_back(block.count()), problem.team);
     }
     for (Index place = 0; place < problem.size(); ++place) {
       if (direction_[place] == 0) continue;
-      const double at = (rest_of(place) - variables_.x[place]) / direction_[place];
+      rests_[place] = rest_of(place);
+      const double at = (rests_[place] - variables_.x[place]) / direction_[place];
       if (at < longest_advance) stops_.emplace_back(at, place);
     }
     std::ranges::sort(stops_, std::greater());
@@ -204,8 +207,8 @@ class BentPath {
       const Piece& piece = variables_.pieces[place];
       const double x = variables_.x[place];
       const double own = speed > 0 ? piece.right_derivative(x) : piece.left_derivative(x);
-      // Rounding may have brought a variable to its bound just before its stop.
-      if (std::isfinite(own))
+      // Rounding may have brought a variable to rest just before its stop.
+      if (x != rests_[place])
         stretch.add(speed * (problem_.own_slope(place) + own),
                     speed * (product_[place] + piece.l2 * speed));
     }
@@ -234,7 +237,7 @@ class BentPath {
     for (Index place = 0; place < problem_.size(); ++place) {
       if (direction_[place] == 0) continue;
       double& x = variables_.x[place];
-      x = nearer(place, x + length * direction_[place], rest_of(place));
+      x = nearer(place, x + length * direction_[place], rests_[place]);
     }
     matrix_.advance(length, direction_, product_);
     for (std::size_t k = 0; k < speeds_.size(); ++k) {
@@ -245,9 +248,7 @@ class BentPath {
   }
 
   void stop(Index place) {
-    double& x = variables_.x[place];
-    const Piece& piece = variables_.pieces[place];
-    if (x != 0 || piece.l1 == 0) x = rest_of(place);
+    variables_.x[place] = rests_[place];
     const double speed = std::exchange(direction_[place], 0);
     kernels().add(problem_.size(), matrix_.column(place), -speed, product_.data());
     for (std::size_t k = 0; k < speeds_.size(); ++k)
@@ -259,6 +260,7 @@ class BentPath {
   SetMatrix& matrix_;
   Vector direction_;
   Vector product_;
+  Vector rests_;
   std::vector<Vector> speeds_;                   // of each block's rows
   std::vector<std::pair<double, Index>> stops_;  // the nearest last
 };

@@ -73,14 +73,19 @@ class SetLoop {
                                                        at_.objective_size())
       return Status::stalled;
     if (!meets_tolerance()) return std::nullopt;
+    if (multipliers_cancel()) return Status::stalled;
     const ScopedTimer timer(result_.seconds.checks);
     if (!rounds_.has_matrix() && !rounds_.can_afford_matrix(stage_)) return Status::optimal;
     rounds_.renew(true, stage_);
     const SetRounds::Step trial =
         rounds_.try_newton_steps(has_linear_cost_ ? tuning::valley_steps : 1, stage_);
-    confirmed_ = trial.gain <= stage_.tolerance * at_.unit();
+    if (trial.newton_steps == 0 && !trial.complete)
+      return stage_.session.deadline.expired() ? stage_.session.stopped_status() : Status::stalled;
+    const double allowed =
+        stage_.tolerance * at_.objective_size() + tuning::rounding_gain * at_.merit_rounding();
+    confirmed_ = trial.gain <= allowed;
     if (confirmed_ && has_linear_cost_ &&
-        squared_length(trial.move) > tuning::flat_valley * stage_.tolerance * at_.unit())
+        squared_length(trial.move) > tuning::flat_valley * allowed)
       return Status::stalled;
     const bool hinted = confirmed_ && hints_at_escape(trial.move);
     if (hinted && finds_escape(trial.move)) return Status::unbounded;
@@ -93,6 +98,16 @@ class SetLoop {
     return std::nullopt;
   }
 
+  bool multipliers_cancel() const {
+    for (std::size_t place = 0; place < at_.members.size() && !has_loss_rows_; ++place) {
+      const Slope& own = at_.smooth_slopes[place];
+      const double others = own.terms + own.noise + at_.model->pieces[at_.members[place]].l1;
+      if (others > 0 && at_.slopes[place].terms > tuning::most_cancelling * others) return true;
+    }
+    return false;
+  }
+
+  /// By the variables' own curvatures.
   double squared_length(VectorView move) const {
     double squares = 0;
     for (std::size_t place = 0; place < move.size(); ++place)
@@ -101,15 +116,29 @@ class SetLoop {
   }
 
   bool hints_at_escape(VectorView move) const {
-    if (!traits_.may_escape) return false;
-    const Vector direction = costless_part(at_, move);
-    double squares = 0;
-    for (const Index j : at_.members) squares += rounds_.scales()[j] * square(direction[j]);
-    return squares > square(tuning::escape_hint);
+    return traits_.may_escape &&
+           squared_length(costless_part(at_, move)) > square(tuning::escape_hint);
+  }
+
+  /// Rows hold a variable at zero only to within their own error.
+  void tidy() {
+    const Vector before = at_.x;
+    for (const Index j : at_.members) {
+      if (rounds_.scales()[j] * square(at_.x[j]) < square(tuning::negligible_value) * at_.unit() &&
+          at_.model->pieces[j].clamp(0) == 0)
+        at_.x[j] = 0;
+    }
+    for (int attempt = 0; attempt < 2 && (attempt > 0 ? !meets_tolerance() : at_.x != before);
+         ++attempt) {
+      if (attempt > 0) at_.x = before;
+      rounds_.resume_at_position(stage_);
+      judge();
+    }
   }
 
   /// Once the classes are wholly apart, x itself is the proof.
   bool finds_escape(VectorView move) {
+    if (certificate_.primal_residual > stage_.tolerance) return false;
     const Vector x = at_.variables().x;
     for (const VectorView trial : {move, VectorView(x)}) {
       if (auto ray = as_escape(at_, costless_part(at_, trial), rounds_.scales(), team_)) {
@@ -199,6 +228,7 @@ class SetLoop {
   }
 
   void report(Status status) {
+    if (status == Status::optimal && !at_.rows.empty()) tidy();
     const bool unfinished = status != Status::optimal && status != Status::unbounded;
     if (unfinished && best_.objective < infinity &&
         !(certificate_.primal_residual <= stage_.tolerance &&

@@ -132,6 +132,7 @@ std::optional<Vector> Minimiser::direction_for(FreeFactor::Marks free, VectorVie
 void Minimiser::sweep_groups(bool is_solved) {
   const std::vector<Variables::Group>& groups = variables_.groups;
   peaks_.resize(groups.size());
+  drops_.resize(groups.size());
   for (std::size_t k = 0; k < groups.size(); ++k) {
     const double length = variables_.length(groups[k]);
     peaks_[k] = length == 0             ? infinity
@@ -151,6 +152,8 @@ bool Minimiser::drop_turning_groups(VectorView direction) {
     for (Index place = group.begin; place < group.end; ++place)
       product += variables_.x[place] * direction[place];
     if (length > tuning::dwindled_group * peaks_[k] || product >= -square(length)) continue;
+    // One that block steps keep bringing back is left to the line search.
+    if (++drops_[k] > tuning::most_drops) continue;
     for (Index place = group.begin; place < group.end; ++place) problem_.move(place, 0);
     dropped = true;
   }
@@ -167,7 +170,8 @@ bool Minimiser::take_newton_steps() {
     if (std::exchange(has_stepped, false) && !variables_.groups.empty()) sweep_groups(is_solved);
     variables_.find_steepest(problem_.slopes(), steepest);
     problem_.work += problem_.row_work();
-    if (reach(variables_.errors_of(steepest).largest())) return true;
+    if (reach(variables_.errors_of(steepest).largest()) && newton_steps_ >= aim_.least_newton_steps)
+      return true;
     if (error_ < best / 2) idle_steps = 0;
     best = std::min(best, error_);
     if (is_spent() || idle_steps > tuning::most_idle_steps) return false;

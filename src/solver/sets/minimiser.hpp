@@ -17,6 +17,7 @@ class Minimiser {
     double reduction = 0;
     double row_error = 0;
     double most_work = infinity;
+    Index least_newton_steps = 0;
     Index most_newton_steps = 0;
     /// Whether sweeps go first until they have cost as much as a factor.
     bool sweeps_first = true;
@@ -60,6 +61,7 @@ class Minimiser {
   double target_ = -1;  // until the first error is known
   double error_ = infinity;
   Vector peaks_;  // each group's greatest length; infinite if it was zero before the last sweep
+  std::vector<int> drops_;
   Index newton_steps_ = 0;
   bool strayed_ = false;
 };

@@ -34,7 +34,7 @@ void Position::evaluate(Team& team) {
   survey_.reset();
   smooth_slopes.resize(members.size());
   smooth_level_ = smooth->move_to(x, members, smooth_slopes, team);
-  for (RowBlock& block : rows) block.move_to(x, team);
+  for (RowBlock& block : rows) block.move_to(x);
   weigh();
 }
 
@@ -87,13 +87,12 @@ Certificate Position::judge_members() {
     level += own;
     far_rows += own.value - own.magnitude;
   }
-  objective_ = level.value;
   objective_size_ =
-      std::abs(objective_ - far_rows) + tuning::least_objective_share * level.magnitude;
+      std::abs(level.value - far_rows) + tuning::least_objective_share * level.magnitude;
   unit_ = std::max(objective_size_ + merit_rounding(), 1e-300);
   const SlopeErrors own = errors_at(variables(), slopes);
   member_error_ = own.largest();
-  Certificate certificate{objective_, 0, own.residual, own.gap, unit_};
+  Certificate certificate{level.value, 0, own.residual, own.gap, unit_};
   row_errors_.clear();
   for (const RowBlock& block : rows) {
     const RowErrors& errors = row_errors_.emplace_back(block.errors(unit_));

@@ -42,7 +42,6 @@ class Position {
   /// f + g, and the rounding of that.
   double merit() const { return smooth_level_.value + penalty_; }
   double merit_rounding() const;
-  double objective() const { return objective_; }
   /// What an error of the objective is measured against, without and with its rounding.
   double objective_size() const { return objective_size_; }
   double unit() const { return unit_; }
@@ -70,7 +69,6 @@ class Position {
  private:
   Level smooth_level_;
   double penalty_ = 0;
-  double objective_ = 0;
   double objective_size_ = 1;
   double unit_ = 1;
   double member_error_ = 0;

@@ -76,7 +76,7 @@ void SetRounds::begin(const Composite& model, Vector x, VectorView multipliers,
     const std::size_t given = std::min(slopes.size(), multipliers.size());
     std::ranges::transform(multipliers.first(given), slopes.begin(), std::negate());
     multipliers = multipliers.subspan(given);
-    at_.rows[k].begin(model.rows[k], std::ssize(at_.members), warm);
+    at_.rows[k].begin(model.rows[k], std::ssize(at_.members), warm, team);
   }
   if (!warm) {
     scales_ = rough_curvatures(at_);
@@ -295,7 +295,7 @@ SetRounds::Step SetRounds::solve(SetProblem& problem, const Minimiser::Aim& aim,
                       problem.size(), minimiser.sweeps(), minimiser.newton_steps(),
                       minimiser.error());
   }
-  stage.result.newton_steps += minimiser.newton_steps();
+  stage.result.newton_steps += step.newton_steps = minimiser.newton_steps();
   stage.result.thread_gradients[0] += problem.steps + minimiser.newton_steps();
   return step;
 }
@@ -320,6 +320,7 @@ std::optional<SetRounds::Step> SetRounds::take(double reduction, bool exactly,
        .row_error =
            wants_matrix && stiff ? std::max(tuning::newton_row_aim * aim, tuning::rounding) : aim,
        .most_work = wants_matrix ? infinity : course_.sweeping_allowance(round),
+       .least_newton_steps = exactly ? 1 : 0,
        .most_newton_steps = 100 + 10 * problem.size(),
        .sweeps_first = problem.rows.empty() && !insists && forced_ != Way::newton},
       stage);
@@ -338,8 +339,14 @@ SetRounds::Step SetRounds::try_newton_steps(Index count, const SetStage& stage) 
   recentres_ = true;
   SetProblem problem = open(stage);
   const double before = problem.value();
-  Step step = solve(
-      problem, {.row_error = infinity, .most_newton_steps = count, .sweeps_first = false}, stage);
+  const bool hidden =
+      at_.merit_rounding() > tuning::telling_allowance * stage.tolerance * at_.objective_size();
+  Step step = solve(problem,
+                    {.row_error = infinity,
+                     .least_newton_steps = hidden ? 1 : 0,
+                     .most_newton_steps = count,
+                     .sweeps_first = false},
+                    stage);
   step.gain = before - problem.value();
   return step;
 }

@@ -37,6 +37,7 @@ class SetRounds {
     double model_error = 0;
     double row_aim = 0;  ///< The error of the rows that would have satisfied it.
     double gain = 0;
+    Index newton_steps = 0;
   };
 
   SetRounds(const Composite& model, Way forced);

@@ -5,6 +5,9 @@
 namespace arpdc {
 namespace {
 
+/// Of one term at one value.
+constexpr double row_work = 6;
+
 /// A quantile of value(i) over an even sample of the rows, among those that are positive.
 template <class Value>
 double sampled_quantile(Index rows, double share, const Value& value) {
@@ -23,7 +26,8 @@ double sampled_quantile(Index rows, double share, const Value& value) {
 double distance_to_curve(const RowTerm& term) {
   const double outside = term.excess(0);
   if (outside == 0) return std::min(-term.lower, term.upper);
-  return std::max(std::abs(outside) - term.softness * term.rate(outside), 0.0);
+  return std::max(
+      {outside - term.softness * term.above, -outside - term.softness * term.below, 0.0});
 }
 
 }  // namespace
@@ -64,14 +68,18 @@ RowBlock::RowBlock(const Rows& rows)
       noise_(rows.count()),
       centres_(rows.count()),
       added_(rows.count(), infinity) {
-  const auto is_charged = [](const RowTerm& own) { return own.charge() > 0; };
+  const auto is_charged = [](const RowTerm& own) {
+    return own.charge() > 0 && (own.lower == -infinity || own.below < infinity) &&
+           (own.upper == infinity || own.above < infinity);
+  };
   if (std::ranges::all_of(*rows.terms, is_charged))
     scale_ =
         sampled_quantile(rows.count(), 0.5, [&](Index i) { return std::abs(term(i).excess(0)); });
   if (!is_loss()) natural_.assign(rows.count(), infinity);
 }
 
-void RowBlock::begin(const Rows& rows, Index free, bool warm) {
+void RowBlock::begin(const Rows& rows, Index free, bool warm, Team& team) {
+  team_ = &team;
   rows_ = rows;
   travel_ = infinity;
   if (!is_loss()) {
@@ -92,36 +100,40 @@ void RowBlock::begin(const Rows& rows, Index free, bool warm) {
 }
 
 void RowBlock::set_added() {
-  for (Index i = 0; i < rows_.count(); ++i) {
+  team_->for_terms(rows_.count(), row_work, [&](Index i) {
     const double added = (is_loss() ? scale_ / term(i).charge() : natural_[i]) / stiffness_;
     // A term that is nearly this soft itself needs no multiplier.
     added_[i] = added < tuning::stiffness_growth * term(i).softness ? 0 : added;
-  }
+  });
 }
 
-void RowBlock::move_to(VectorView x, Team& team) {
-  UsedColumns(*rows_.matrix, x).multiply(values_, magnitudes_, team);
+void RowBlock::move_to(VectorView x) {
+  UsedColumns(*rows_.matrix, x).multiply(values_, magnitudes_, *team_);
 }
 
 Level RowBlock::level() const {
-  Level level;
-  for (Index i = 0; i < rows_.count(); ++i) {
-    const double value = term(i).value(values_[i]);
-    const double most = is_loss() ? tuning::farthest_row * scale_ * term(i).charge() : infinity;
-    level += {value, std::min(value, most)};
-  }
-  return level;
+  return team_->sum_ranges(
+      rows_.count(), row_work * static_cast<double>(rows_.count()), [&](Index begin, Index end) {
+        Level level;
+        for (Index i = begin; i < end; ++i) {
+          const double value = term(i).value(values_[i]);
+          const double most =
+              is_loss() ? tuning::farthest_row * scale_ * term(i).charge() : infinity;
+          level += {value, std::min(value, most)};
+        }
+        return level;
+      });
 }
 
 double RowBlock::soft_value(bool earlier) const {
   const Vector& values = earlier ? earlier_values_ : values_;
-  double total = 0;
-  for (Index i = 0; i < rows_.count(); ++i) total += softened(i, values[i]).value(0);
-  return total;
+  return team_->sum_terms(rows_.count(), row_work,
+                          [&](Index i) { return softened(i, values[i]).value(0); });
 }
 
 void RowBlock::respond() {
-  for (Index i = 0; i < rows_.count(); ++i) slopes_[i] = softened(i, values_[i]).slope(0);
+  team_->for_terms(rows_.count(), row_work,
+                   [&](Index i) { slopes_[i] = softened(i, values_[i]).slope(0); });
 }
 
 void RowBlock::respond_outside(const SoftRows& soft) {
@@ -142,15 +154,15 @@ void RowBlock::size_slopes() {
   double total = 0;
   for (const double slope : slopes_) total += std::abs(slope);
   const double floor = tuning::floor_share * total / static_cast<double>(rows_.count());
-  for (Index i = 0; i < rows_.count(); ++i) {
+  team_->for_terms(rows_.count(), row_work, [&](Index i) {
     const RowTerm& own = term(i);
     const double slope = slopes_[i];
-    const bool held = (slope != 0 || own.lower == own.upper) && std::abs(slope) < own.rate(slope);
+    const bool held = own.is_within_rates(slope);
     terms_[i] = std::abs(slope) + (held ? floor : 0);
     noise_[i] = !held       ? 0
                 : is_loss() ? magnitudes_[i] * loss_curvature_
                             : magnitudes_[i] / natural_[i];
-  }
+  });
 }
 
 void RowBlock::scan(Members wanted, std::span<double> values, std::span<double> errors,
@@ -169,18 +181,21 @@ double RowBlock::size_of(Index i, double unit) const {
 }
 
 RowErrors RowBlock::errors(double unit) const {
-  RowErrors errors;
-  for (Index i = 0; i < rows_.count(); ++i) {
-    const RowTerm& own = term(i);
-    if (const double violation = own.violation(values_[i]); violation > 0)
-      errors.residual = std::max(errors.residual, violation / size_of(i, unit));
-    const double allowance =
-        tuning::rounding * magnitudes_[i] * std::max(std::abs(slopes_[i]), own.charge());
-    const double far = is_loss() ? tuning::rounding * own.value(values_[i]) : 0;
-    errors.gap += std::max(own.gap(values_[i], slopes_[i]) - allowance - far, 0.0);
-  }
-  errors.gap /= unit;
-  return errors;
+  return team_->sum_ranges(
+      rows_.count(), row_work * static_cast<double>(rows_.count()), [&](Index begin, Index end) {
+        RowErrors errors;
+        for (Index i = begin; i < end; ++i) {
+          const RowTerm& own = term(i);
+          if (const double violation = is_loss() ? 0 : own.violation(values_[i]); violation > 0)
+            errors.residual = std::max(errors.residual, violation / size_of(i, unit));
+          const double terms = magnitudes_[i] + (is_loss() ? std::abs(own.excess(values_[i])) : 0);
+          const double allowance =
+              tuning::rounding * terms * std::max(std::abs(slopes_[i]), own.charge());
+          errors.gap += std::max(own.gap(values_[i], slopes_[i]) - allowance, 0.0);
+        }
+        errors.gap /= unit;
+        return errors;
+      });
 }
 
 /// A row yields to its slope by the sum of a^2 / curvature over the variables that can move.

@@ -12,6 +12,10 @@ struct RowErrors {
   double gap = 0;
 
   double largest() const { return std::max(residual, gap); }
+  void operator+=(const RowErrors& other) {
+    residual = std::max(residual, other.residual);
+    gap += other.gap;
+  }
 };
 
 /// The rows that take part in one round, as smooth terms of the change of their values.
@@ -54,10 +58,10 @@ class RowBlock {
   const Vector& slopes() const { return slopes_; }
 
   /// For a new stage, in which the terms may differ. `free` is the number of variables that move.
-  void begin(const Rows& rows, Index free, bool warm);
+  void begin(const Rows& rows, Index free, bool warm, Team& team);
 
   /// Computes the rows' values.
-  void move_to(VectorView x, Team& team);
+  void move_to(VectorView x);
   /// The sum of h, in which a far row counts as a near one toward the magnitude.
   Level level() const;
   /// The same sum in the augmented Lagrangian, at the point or where the round began.
@@ -103,6 +107,7 @@ class RowBlock {
   std::vector<Index> near_rows(Index variables, double& margin) const;
 
   Rows rows_;
+  Team* team_ = nullptr;  // the stage's
   ColumnScanner scanner_;
   bool fixed_ = false;
   double scale_ = 0;

@@ -36,6 +36,15 @@ constexpr double floor_share = 1e-2;
 /// Only this share of a row's terms counts beyond 1, so that a shift of x hides no contradiction.
 constexpr double cancelling_share = 1e-4;
 
+/// Allowances for rounding are left out of the confirming step once they are this share of the
+/// tolerance. What that step gains from rounding alone is at most the second share of them.
+constexpr double telling_allowance = 1e-3;
+constexpr double rounding_gain = 1e-12;
+/// Multipliers are of no use once they cancel beyond this factor of a slope's other terms.
+constexpr double most_cancelling = 1e11;
+/// A variable that only rows hold at zero is set to it, if it is below this share of its scale.
+constexpr double negligible_value = 1e-8;
+
 // The set.
 
 /// It doubles in a round, but may always take this many, or this share of all variables.
@@ -119,8 +128,9 @@ constexpr double row_damping = 1e-12;
 constexpr double release_share = 0.3;
 /// A group is factored again once it has moved by this share of its length.
 constexpr double stale_group = 0.3;
-/// One that has shrunk to this share may be set to zero.
+/// One that has shrunk to this share may be set to zero, this many times in a round.
 constexpr double dwindled_group = 0.1;
+constexpr int most_drops = 2;
 /// Newton steps that change nothing and do not halve the error, before a round ends.
 constexpr int most_idle_steps = 5;
 
