@@ -23,7 +23,7 @@ endforeach()
 # The dense loops again, on the instruction sets that this CPU would not pick.
 foreach(path scalar avx2)
   add_test(NAME dense_loops_${path} COMMAND model_tests --gtest_filter=Gram*:Dense*:KernelOp*)
-  add_test(NAME working_sets_${path} COMMAND solver_tests --gtest_filter=WorkingSets.Resume*)
+  add_test(NAME working_sets_${path} COMMAND solver_tests --gtest_filter=WorkingSets.Resume*:Sets.*)
   set_tests_properties(dense_loops_${path} working_sets_${path} PROPERTIES ENVIRONMENT ARPDC_KERNELS=${path})
 endforeach()
 if(TARGET arpdc_io)

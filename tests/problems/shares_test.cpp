@@ -185,6 +185,26 @@ TEST_P(Shares, ALogisticRegressionWithInequalitiesMatchesOneProcess) {
                       3e-6);
 }
 
+TEST_P(Shares, EveryLossMatchesOneProcess) {
+  const Grid features = Grid::random(random, 150, 12);
+  Values counts = noisy_scores(features);
+  for (double& count : counts) count = 1 + std::min(std::floor(std::abs(count)), 2.0);
+  const Grid limits = Grid::random(random, 3, 12);
+  const Values rhs(3, 0.01);
+  for (const Loss loss :
+       {Loss::multinomial, Loss::poisson, Loss::gamma, Loss::huber, Loss::quantile}) {
+    const Regression problem{.features = features.view(),
+                             .response = counts,
+                             .loss = loss,
+                             .alpha = 0.003,
+                             .inequalities = limits.view(),
+                             .inequality_rhs = rhs};
+    SCOPED_TRACE(name(loss));
+    expect_same_optimum(solve_divided(GetParam(), problem, problem.features).run,
+                        solve(problem).run, 3e-6);
+  }
+}
+
 TEST_P(Shares, BasisPursuitRecoversItsVectorOrFindsThereIsNone) {
   const Grid matrix = Grid::random(random, 60, 500);
   for (const Index nonzeros : {6, 50}) {

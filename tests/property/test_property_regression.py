@@ -1,5 +1,6 @@
 """A regression keeps its constraints, has the objective reported, and is not beaten by Clarabel."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import cvxpy
@@ -9,21 +10,59 @@ from property_trials import LIMITS, assert_at_most, exact, in_python, peer_solve
 import arpdc
 
 TOLERANCE = 1e-6
-# For each loss: its estimator, a draw of responses, and its terms in NumPy and in CVXPY.
+LEVEL = 0.3  # Huber's delta, and the quantile.
+
+
+def shifted(draw, signal):
+    return signal + draw.pick("level", 0, 0, 1e4)
+
+
+def means(signal):
+    return np.exp(np.clip(signal, -3, 3))
+
+
+# For each loss: a draw of responses, its terms in NumPy and in CVXPY, and the score of a mean.
 LOSSES = {
     "squared": SimpleNamespace(
-        estimator="ConstrainedLasso",
-        responses=lambda draw, signal: signal + draw.pick("level", 0, 0, 1e4),
+        responses=shifted,
         terms=lambda z, y: np.square(z - y) / 2,
         peer_terms=lambda z, y: cvxpy.square(z - y) / 2,
+        link=lambda mean: mean,
     ),
     "logistic": SimpleNamespace(
-        estimator="ConstrainedLogisticRegression",
         responses=lambda draw, signal: draw.classes(signal),
         terms=lambda z, y: np.logaddexp(0, -y * z),
         peer_terms=lambda z, y: cvxpy.logistic(cvxpy.multiply(-y, z)),
+        link=lambda mean: mean,
+    ),
+    "poisson": SimpleNamespace(
+        responses=lambda draw, signal: draw.rng.poisson(means(signal)) + np.eye(len(signal))[0],
+        terms=lambda z, y: np.exp(z) - y * z,
+        peer_terms=lambda z, y: cvxpy.exp(z) - cvxpy.multiply(y, z),
+        link=np.log,
+    ),
+    "gamma": SimpleNamespace(
+        responses=lambda draw, signal: draw.rng.gamma(2, means(signal)),
+        terms=lambda z, y: y * np.exp(-z) + z,
+        peer_terms=lambda z, y: cvxpy.multiply(y, cvxpy.exp(-z)) + z,
+        link=np.log,
+    ),
+    "huber": SimpleNamespace(
+        responses=shifted,
+        terms=lambda z, y: np.where(
+            abs(z - y) < LEVEL, (z - y) ** 2 / 2, LEVEL * (abs(z - y) - LEVEL / 2)
+        ),
+        peer_terms=lambda z, y: cvxpy.huber(z - y, LEVEL) / 2,
+        link=lambda mean: mean,
+    ),
+    "quantile": SimpleNamespace(
+        responses=shifted,
+        terms=lambda z, y: np.maximum(LEVEL * (y - z), (LEVEL - 1) * (y - z)),
+        peer_terms=lambda z, y: cvxpy.maximum(LEVEL * (y - z), (LEVEL - 1) * (y - z)),
+        link=lambda mean: mean,
     ),
 }
+ESTIMATORS = {"squared": arpdc.ConstrainedLasso, "logistic": arpdc.ConstrainedLogisticRegression}
 
 
 def draw_fit(draw):
@@ -35,6 +74,7 @@ def draw_fit(draw):
         "l1_ratio": draw.pick("l1_ratio", 1, 1, 0.5),
         "zero_sum": draw.chance("zero_sum", 0.3),
     }
+    settings |= {"huber": {"delta": LEVEL}, "quantile": {"quantile": LEVEL}}.get(loss, {})
     rows = draw.rng.standard_normal((draw.pick("inequalities", 0, 0, 3), features))
     y, sides = LOSSES[loss].responses(draw, table.signal), draw.rng.uniform(0, 0.5, len(rows))
     return SimpleNamespace(loss=loss, X=table.X, y=y, settings=settings, rows=rows, sides=sides)
@@ -44,7 +84,8 @@ def solve(command, fit):
     """The result, and the coefficients with the intercept last."""
     if command is None:
         rows = {"A_ub": fit.rows, "b_ub": fit.sides} if len(fit.rows) else {}
-        model = getattr(arpdc, LOSSES[fit.loss].estimator)(**fit.settings, **rows, **LIMITS)
+        estimator = ESTIMATORS.get(fit.loss, partial(arpdc.ConstrainedGLM, loss=fit.loss))
+        model = estimator(**fit.settings, **rows, **LIMITS)
         in_python(model.fit, fit.X, fit.y)
         return model.result_, np.append(model.coef_, model.intercept_)
     header = ",".join([*(f"f{j}" for j in range(fit.X.shape[1])), "y"])
@@ -93,13 +134,15 @@ def trial(draw, command):
     rival = peer_model(fit)
     found = objective(fit, model)
     levels = np.zeros((2, len(model)))
-    levels[1, -1] = fit.y.mean()
+    levels[1, -1] = LOSSES[fit.loss].link(fit.y.mean())
     empty = min(objective(fit, level) for level in levels)
-    assert_at_most(found, empty * (1 + 10 * TOLERANCE), "the objective, beside the empty model's,")
+    assert_at_most(
+        found, empty + 10 * TOLERANCE * abs(empty), "the objective, beside the empty model's,"
+    )
     if result.status != "optimal":
         return result.status
 
-    allowed = 10 * TOLERANCE * (found + min(empty, 1))
+    allowed = 10 * TOLERANCE * (abs(found) + min(abs(empty), 1))
     assert_at_most(violation(fit, model[:-1]), 10 * TOLERANCE * (1 + abs(model[:-1]).sum()), "row")
     assert_at_most(abs(result.objective - found), allowed, "the reported objective's error")
     if rival is not None and violation(fit, rival[:-1]) <= 1e-10 * abs(rival[:-1]).sum():

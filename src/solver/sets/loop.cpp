@@ -42,6 +42,7 @@ class SetLoop {
   }
 
   void judge() {
+    const Traced mark(Activity::check);
     const ScopedTimer timer(result_.seconds.checks);
     certificate_ = at_.judge_members();
     // The last point of a path is checked on the data itself, whatever served until then.
@@ -74,6 +75,7 @@ class SetLoop {
       return Status::stalled;
     if (!meets_tolerance()) return std::nullopt;
     if (multipliers_cancel()) return Status::stalled;
+    const Traced mark(Activity::check);
     const ScopedTimer timer(result_.seconds.checks);
     if (!rounds_.has_matrix() && !rounds_.can_afford_matrix(stage_)) return Status::optimal;
     rounds_.renew(true, stage_);

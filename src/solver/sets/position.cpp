@@ -31,6 +31,7 @@ Position::Position(const Composite& given)
 }
 
 void Position::evaluate(Team& team) {
+  const Traced mark(Activity::gradient);
   survey_.reset();
   smooth_slopes.resize(members.size());
   smooth_level_ = smooth->move_to(x, members, smooth_slopes, team);
@@ -104,6 +105,7 @@ Certificate Position::judge_members() {
 
 const Position::Survey& Position::scan(Team& team) {
   if (survey_) return *survey_;
+  const Traced mark(Activity::scan);
   Survey& survey = survey_.emplace();
   std::vector<char> inside(x.size());
   for (const Index j : members) inside[j] = 1;

@@ -214,6 +214,7 @@ Course::Round SetRounds::describe(const SetStage& stage) const {
 }
 
 void SetRounds::prepare(bool wants_matrix, const SetStage& stage) {
+  const Traced mark(Activity::gradient);
   if (stale_ || !curvature_ || wants_matrix != has_matrix()) {
     curvature_.reset();
     at_.smooth->reweigh(score_reach_);
