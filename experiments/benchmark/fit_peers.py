@@ -90,7 +90,7 @@ def _compile_skglm() -> None:
     random = np.random.default_rng(1)
     features = sparse.csc_matrix(random.normal(size=(30, 60)))
     with warnings.catch_warnings():
-        _skglm(Fit(features, np.arange(30) % 2.0, np.array([0.01])), 1e-8)()
+        _skglm(Fit(features, np.resize([0.0, 1.0], 30), np.array([0.01])), 1e-8)()
 
 
 def _nnls(problem: Fit, tolerance: float) -> Timed:

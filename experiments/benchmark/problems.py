@@ -62,8 +62,8 @@ class Lasso:
 
 @dataclass(frozen=True)
 class Fit:
-    """arpdc's regression with an intercept, at each of the alphas. Its answer's x has a row for each,
-    in which every class's coefficients are followed by its intercept."""
+    """arpdc's regression with an intercept, at each of the alphas. Its answer's x has a row for
+    each, in which every class's coefficients are followed by its intercept."""
 
     features: Matrix
     response: Vector

@@ -62,7 +62,7 @@ def repeated(trials: Trials) -> Iterator[Line]:
     for rows, columns, classes in ((600, 16, 10), (400, 30, 2)):
         labels = np.arange(rows) % classes
         centres = random.standard_normal((20, classes, columns)) / 2
-        tables = [
+        sets = [
             (each[labels] + random.standard_normal((rows, columns)), labels) for each in centres
         ]
         work = f"20 fits of `SVC`, {rows} × {columns} in {classes} classes"
@@ -70,7 +70,7 @@ def repeated(trials: Trials) -> Iterator[Line]:
             "arpdc": lambda X, y: arpdc.SVC().fit(X, y).intercept_,
             "scikit-learn": lambda X, y: SVC().fit(X, y).intercept_,
         }
-        ours, rival = _race(trials, work, tables, machines, 1e-2)
+        ours, rival = _race(trials, work, sets, machines, 1e-2)
         yield Line(work, ours, [rival], 1)
 
     for size, rows in ((60, 100), (25, 200)):

@@ -41,7 +41,7 @@ class Draw:
 
 
 def _pick(random: np.random.Generator, choices: Sequence[Choice]) -> Choice:
-    return choices[random.integers(len(choices))]
+    return choices[int(random.integers(len(choices)))]
 
 
 def _between(random: np.random.Generator, least: float, most: float) -> float:
@@ -64,15 +64,13 @@ def _regression(random: np.random.Generator) -> Draw:
         4 if loss in ("multinomial", "huber", "quantile") else 1
     )
     matrix, shape = _matrix(random, 1000, entries)
-    penalty, fields = _pick(
-        random,
-        (
-            ("lasso", {}),
-            ("lasso", {}),
-            ("elastic net", {"l1_ratio": 0.2}),
-            ("groups", {"group_size": 8}),
-        ),
-    )
+    penalties: list[tuple[str, dict[str, Any]]] = [
+        ("lasso", {}),
+        ("lasso", {}),
+        ("elastic net", {"l1_ratio": 0.2}),
+        ("groups", {"group_size": 8}),
+    ]
+    penalty, fields = _pick(random, penalties)
     constraint = _pick(
         random, ("free", "free", "free", "zero_sum", "nonnegative", "simplex", "rows")
     )
@@ -99,7 +97,7 @@ def _svm(random: np.random.Generator) -> Draw:
     matrix, shape = _matrix(random, 3000, _between(random, 5e5, 8e6))
     labels = fits.response(random, matrix, "logistic")
     matrix = sparse.csr_matrix(matrix) if sparse.issparse(matrix) else np.ascontiguousarray(matrix)
-    squares = (matrix.data**2).sum() if sparse.issparse(matrix) else (matrix**2).sum()
+    squares = np.square(matrix.data if sparse.issparse(matrix) else matrix).sum()
     cost = _between(random, 0.1, 100) * len(labels) / squares
 
     def solve(**options: Any) -> list[tuple[str, float]]:
