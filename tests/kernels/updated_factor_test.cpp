@@ -1,6 +1,7 @@
 #include "kernels/updated_factor.hpp"
 
 #include "kernels/column_loops.hpp"
+#include "kernels/vectors.hpp"
 #include "samples.hpp"
 
 namespace arpdc {

@@ -1,6 +1,7 @@
 // Working sets on the composite model, and the reductions before them.
 
 #include "arpdc/option_error.hpp"
+#include "kernels/vectors.hpp"
 #include "samples.hpp"
 
 namespace arpdc {
