@@ -43,7 +43,7 @@ TEST(Sets, EveryForcedWayFindsTheSameOptimum) {
 }
 
 TEST(Sets, AWayThatCannotApplyIsRefused) {
-  const KnownProgram linear_program(1, 30, 10, 0);
+  const KnownProgram linear_program(1, 120, 80, 0);
   EXPECT_THROW(solve(linear_program.program(), {.plan = Way::sets}), OptionError);
   EXPECT_THROW(solve(linear_program.program(), {.preset = Preset::paper, .plan = Way::sweeps}),
                OptionError);

@@ -84,8 +84,8 @@ constexpr double most_score_reach = 1e3;
 /// A step that does not lower the objective is cut to this share, at most this many times.
 constexpr double backtrack = 0.3;
 constexpr int most_backtracks = 40;
-/// A rise by this share of the objective is put down to single precision.
-constexpr double merit_slack = 1e-13;
+/// A rise by this share of the objective is put down to single precision, or to a long sum.
+constexpr double merit_slack = 1e-11;
 /// A matrix for confirming the objective may add this share to a solve's work, and this much more,
 /// which the points of a path share.
 constexpr double confirming_share = 0.25;
