@@ -53,7 +53,7 @@ void UsedColumns::multiply(std::span<double> sums, std::span<double> sizes, Team
   const Index rows = std::ssize(sums);
   const Index wanted = std::max(rows / 8192, team.parts_for(static_cast<double>(entries_), 1));
   const Index runs = std::clamp<Index>(entries_ / (32 * count() + 1), 1, wanted);
-  team.for_terms(runs, static_cast<double>(entries_ / runs), [&](Index run) {
+  team.for_terms(runs, static_cast<double>(entries_) / static_cast<double>(runs), [&](Index run) {
     const Index begin = rows * run / runs;
     const Index end = rows * (run + 1) / runs;
     std::fill(sums.begin() + begin, sums.begin() + end, 0.0);

@@ -70,7 +70,7 @@ class BoundsFromRows final : public Reduction {
   bool is_idle() const { return std::ssize(kept_) == original_.count(); }
 
   std::string describe() const override {
-    return fmt::format("{} rows on one variable become bounds",
+    return fmt::format("rows on one variable become bounds: {}",
                        original_.count() - std::ssize(kept_));
   }
 

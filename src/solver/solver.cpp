@@ -10,7 +10,7 @@
 namespace arpdc {
 namespace {
 
-/// In the state of a checkpoint that the sets wrote.
+/// In the state of a checkpoint that the sets wrote: 1 if the model was presolved, and else 0.
 constexpr const char* sets_mark = "working_sets";
 
 /// Whether the options ask for something that only the block method on the paper's form has.
@@ -97,11 +97,12 @@ void Solver::plan(Composite& model, const Session& session) {
   own_slacks_ = StandardForm::slacks(model.rows);
   // A checkpoint of the block method holds every slack and row, and may be of an unreduced model.
   const bool resumes_whole = std::ranges::any_of(options.resume, [&](const Checkpoint& checkpoint) {
-    return !checkpoint.state.contains(sets_mark) &&
-           saved_size(checkpoint.state, "residual") == model.row_count();
+    const State& state = checkpoint.state;
+    return state.contains(sets_mark) ? state.at(sets_mark) == Vector{0}
+                                     : saved_size(state, "residual") == model.row_count();
   });
-  const bool presolves = options.presolve && tuned && options.ranks == nullptr && !resumes_whole &&
-                         model.block_sizes.empty();
+  presolves_ = options.presolve && tuned && options.ranks == nullptr && !resumes_whole &&
+               model.block_sizes.empty();
   const auto push = [&](std::unique_ptr<Reduction> reduction) {
     if (!reduction) return;
     if (options.log && !reduction->describe().empty())
@@ -109,10 +110,10 @@ void Solver::plan(Composite& model, const Session& session) {
     reduction->apply(model);
     reductions_.push_back(std::move(reduction));
   };
-  if (presolves) push(bounds_from_rows(model, session.team));
+  if (presolves_) push(bounds_from_rows(model, session.team));
   // Only the sets gain from a simplex as a row; the block step projects on it directly.
   if (tuned)
-    push(open_block_terms(model, presolves && model.smooth->quadratic_model(), session.team));
+    push(open_block_terms(model, presolves_ && model.smooth->quadratic_model(), session.team));
   loss_rows_ = rows_from_loss(model);
   if (loss_rows_ && !model.smooth->has_bounded_curvature() && !tuned) push(std::move(loss_rows_));
 
@@ -189,7 +190,7 @@ Result Solver::solve_on_sets(const Composite& given, Start start, Session& sessi
   recorder.set_saver([&](State& state) {
     const Position& at = sets_->position();
     state = plain_state(at.x, at.multipliers(), 1, result.epochs);
-    state[sets_mark] = {1};
+    state[sets_mark] = {presolves_ ? 1.0 : 0.0};
   });
   const SetVerdict verdict = run_sets(*sets_, stage);
   if (verdict.status != Status::unbounded) recorder.save_checkpoint();

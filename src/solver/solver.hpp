@@ -32,6 +32,7 @@ class Solver {
   Hints hints_;
   Index stages_left_;
   bool planned_ = false;
+  bool presolves_ = false;
   bool on_sets_ = false;
   Index own_slacks_ = 0;
   std::vector<std::unique_ptr<Reduction>> reductions_;

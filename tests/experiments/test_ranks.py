@@ -18,7 +18,7 @@ def test_ranks_are_swept_drawn_and_kept(arpdc, tmp_path):
     runner = Runner(arpdc, tmp_path)
     size = replace(TINY, repeats=1)
     svm = svm_sets.load(runner, size, [])[0]
-    sweep = Sweep(size, [1], 2, [{"direct": Timings(svm, "direct", 1, svm)}])
+    sweep = Sweep(size, [1], 2, [{"direct": Timings(svm, "direct", svm, 1, svm)}])
     problem = runner.generate("qp", "ncqp", "--rows", 10, "--columns", 100)
     arguments = runner, [families.Family("QP", problem)], sweep, [3], tmp_path
 

@@ -36,7 +36,7 @@ TEST(Tracer, MergesEventsWithinItsBoundAndKeepsTheirTotals) {
   for (std::size_t k = 1; k < events.size(); ++k) EXPECT_EQ(events[k].start, events[k - 1].end);
   const Event latest = std::ranges::max(events, {}, &Event::delay);
   EXPECT_EQ(latest.delay, 99);
-  EXPECT_NEAR(latest.start, 70'000, rounds / 16);
+  EXPECT_NEAR(latest.start, 70'000, rounds / 16.0);
 }
 
 TEST(Tracer, TimesALongActivityThatFollowsManyQuickOnes) {

@@ -43,8 +43,9 @@ TEST(Sets, EveryForcedWayFindsTheSameOptimum) {
 }
 
 TEST(Sets, AWayThatCannotApplyIsRefused) {
-  const KnownProgram linear_program(1, 120, 80, 0);
-  EXPECT_THROW(solve(linear_program.program(), {.plan = Way::sets}), OptionError);
+  const KnownProgram linear_program(1, 30, 10, 0);
+  EXPECT_THROW(solve(linear_program.program(), {.method = Method::lalm, .plan = Way::sets}),
+               OptionError);
   EXPECT_THROW(solve(linear_program.program(), {.preset = Preset::paper, .plan = Way::sweeps}),
                OptionError);
   const Grid features{2, 1, {1, 2}};

@@ -91,7 +91,8 @@ class LossExpansion final : public Expansion {
   }
 
   void slopes_of(Members wanted, std::span<Slope> slopes, Team& team) override {
-    const auto length = static_cast<double>(matrix_.entries() / (matrix_.count() + 1));
+    const auto length =
+        static_cast<double>(matrix_.entries()) / static_cast<double>(matrix_.count() + 1);
     team.for_terms(std::ssize(wanted), length + 2, [&](Index k) {
       slopes[k] = linear_slope(wanted[k]);
       slopes[k] += slope_of(hessian_.column_of(wanted[k]), rows_of(wanted[k]));

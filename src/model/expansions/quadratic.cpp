@@ -34,7 +34,8 @@ class QuadraticExpansion final : public Expansion {
   Traits traits() const override { return {.factored = size_ == 0}; }
   Costs costs(Members members) const override {
     const auto count = static_cast<double>(members.size());
-    const double length = size_ > 0 ? static_cast<double>(quadratic_->entries() / size_) : 0;
+    const double length =
+        size_ > 0 ? static_cast<double>(quadratic_->entries()) / static_cast<double>(size_) : 0;
     return {streamed_entry * count * length, count * count};
   }
   Vector scales() const override {

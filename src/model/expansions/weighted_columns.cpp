@@ -36,7 +36,7 @@ class WeightedColumns::Products final : public Curvature {
       sweep_work_ += 2 * each * static_cast<double>(sides_ * column.size);
     }
     const Index count = std::ssize(newcomers);
-    team.for_terms(count, static_cast<double>(entries / (count + 1)),
+    team.for_terms(count, static_cast<double>(entries) / static_cast<double>(count + 1),
                    [&](Index k) { fill(copies_[first + k], source_.column_of(newcomers[k])); });
   }
   double diagonal(Index place) const override { return copies_[place].diagonal; }
