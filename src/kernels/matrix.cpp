@@ -90,7 +90,13 @@ void transpose_lines(MatrixView source, Index begin, Index end, double* target) 
   for (Index first_place = begin; first_place < end; first_place += tile_places) {
     for (Index first_line = 0; first_line < lines; first_line += tile_lines) {
       const Index last_line = std::min(first_line + tile_lines, lines);
-      for (Index k = first_place; k < std::min(first_place + tile_places, end); ++k) {
+      const Index last_place = std::min(first_place + tile_places, end);
+      // The processor does not foresee short pieces of lines that lie far apart.
+      for (Index line = last_line; line < std::min(last_line + tile_lines, lines); ++line) {
+        for (Index k = first_place; k < std::min(first_place + tile_lines, last_place); k += 8)
+          __builtin_prefetch(&source.values[line * source.stride + k]);
+      }
+      for (Index k = first_place; k < last_place; ++k) {
         for (Index line = first_line; line < last_line; ++line) {
           target[k * lines + line] = source.values[line * source.stride + k];
         }
