@@ -47,7 +47,7 @@ class WeightedColumns::Products final : public Curvature {
     const auto scale = static_cast<float>(change * copy.length);
     for (Index side = 0; side < sides_; ++side) {
       const float* const values = copy.values + side * copy.size;
-      float* const image = &image_[image_of(copy, side)];
+      float* const image = image_.data() + image_of(copy, side);
       copy.indices != nullptr ? kernels().narrow_add(copy.size, copy.indices, values, scale, image)
                               : loops_.narrow_add(copy.size, values, scale, image);
     }
@@ -84,14 +84,15 @@ class WeightedColumns::Products final : public Curvature {
   }
   double product(const Copy& copy, Index side) const {
     const float* const values = copy.values + side * copy.size;
-    const float* const image = &image_[image_of(copy, side)];
+    const float* const image = image_.data() + image_of(copy, side);
     return copy.indices != nullptr ? kernels().narrow_dot(copy.size, copy.indices, values, image)
                                    : loops_.narrow_dot(copy.size, values, image);
   }
 
   void fill(Copy& copy, const Column& column) const {
     for (Index side = 0; side < sides_; ++side) {
-      const double* const factors = &factors_[side * source_.scores_ * rows_ + copy.first_row];
+      const double* const factors =
+          factors_.data() + side * source_.scores_ * rows_ + copy.first_row;
       float* const values = copy.values + side * copy.size;
       const auto write = [&](auto row_of) {
         double squares = 0;
@@ -127,7 +128,7 @@ void WeightedColumns::reweigh(Vector curvatures) {
   const Index rows = matrix_.rows();
   totals_.assign(rows, 0);
   for (Index k = 0; k < scores_; ++k)
-    kernels().add(rows, &curvatures_[k * rows], 1, totals_.data());
+    kernels().add(rows, curvatures_.data() + k * rows, 1, totals_.data());
 }
 
 Vector WeightedColumns::weights_between(Index score, Index other) const {
@@ -135,7 +136,7 @@ Vector WeightedColumns::weights_between(Index score, Index other) const {
   Vector weights(rows);
   for (Index k = 0; k < scores_; ++k) {
     if (score == other ? k != score : k == other)
-      kernels().add(rows, &curvatures_[k * rows], score == other ? 1 : -1, weights.data());
+      kernels().add(rows, curvatures_.data() + k * rows, score == other ? 1 : -1, weights.data());
   }
   for (Index i = 0; i < rows; ++i) weights[i] *= curvatures_[score * rows + i] / totals_[i];
   return weights;
