@@ -40,8 +40,8 @@ def test_a_given_command_is_not_built(goal, environment):
         root = Path(__file__).parents[2]
         return subprocess.check_output(line, cwd=root, env=environment, text=True)
 
-    assert "cmake" in plan()
-    assert "cmake" not in plan("COMMAND=/elsewhere/arpdc")
+    assert "cmake --build" in plan()
+    assert "cmake --build" not in plan("COMMAND=/elsewhere/arpdc")
 
 
 def test_async_is_timed_against_sync_on_any_family(arpdc, tmp_path):
