@@ -20,6 +20,8 @@ from .problems import Answer, Problem
 # A shorter run is made again and the second one counts: the page faults that follow a fork would be
 # a real share of it, and they are no cost of the peer's.
 WARM_UP_SECONDS = 0.1
+# OpenBLAS starts its threads again after a fork, and they hold a core for 0.1 s before they sleep.
+SETTLING_SECONDS = 0.15
 
 
 def _child(
@@ -33,6 +35,7 @@ def _child(
     def attempt() -> tuple[Answer, float]:
         solve = peer.convert(problem, tolerance)
         threadpool_limits(THREADS)
+        time.sleep(SETTLING_SECONDS)
         # Nothing handles the timer's signal, so it ends this process.
         signal.setitimer(timer, limit)
         start = time.perf_counter()
