@@ -15,7 +15,7 @@ def paths(trials: Trials) -> Iterator[Line]:
     for task in trials.catalogue.lasso_paths:
         (ours,) = trials.ours(task, ALL)
         rivals = trials.rivals(task, [model_peers.ADELIE], ladder(1e-8, 1e-15, (1,)), 6, patience=3)
-        yield _line(task.name, ours, rivals, 1, mean_target=2, column="path, adelie / arpdc")
+        yield _line(task.name, ours, rivals, 1, mean_target=3, column="path, adelie / arpdc")
 
 
 def zero_sum(trials: Trials) -> Iterator[Line]:
