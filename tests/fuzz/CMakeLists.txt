@@ -21,6 +21,7 @@ file(GLOB sources CONFIGURE_DEPENDS ${root}/src/io/*.cpp ${root}/src/io/*/*.cpp
 list(FILTER sources EXCLUDE REGEX /hdf5/)
 add_library(readers STATIC ${sources}
   ${root}/src/kernels/buffer.cpp ${root}/src/kernels/matrix.cpp ${root}/src/parallel/team.cpp
+  ${root}/src/parallel/cores.cpp ${root}/src/parallel/tracer.cpp
   ${root}/src/parallel/simulated_team.cpp ${root}/src/model/names.cpp
   ${root}/src/problems/words.cpp ${root}/src/problems/regression/coefficient_names.cpp
   ${root}/src/problems/regression/constraint_parser.cpp
