@@ -10,6 +10,9 @@ namespace {
 
 constexpr Index none = -1;
 
+/// The bounds that a variable can take: a group allows only signs, and an opaque term none.
+enum class Takes : char { any, signs, nothing };
+
 /// The rows, if any, that set a variable's bounds.
 struct Tightening {
   struct Side {
@@ -44,11 +47,11 @@ std::vector<Entry> lone_entries(const Columns& matrix) {
 class BoundsFromRows final : public Reduction {
  public:
   BoundsFromRows(const Composite& model, Team& team) : original_(model.rows[0]) {
-    std::vector<char> fixed_form(model.variables());
+    std::vector<Takes> takes(model.variables(), Takes::any);
     for (const PlacedTerm& placed : model.opaque)
-      std::fill_n(fixed_form.begin() + placed.variables.begin, placed.variables.size, 2);
+      std::fill_n(takes.begin() + placed.variables.begin, placed.variables.size, Takes::nothing);
     for (const NormGroup& group : model.groups) {
-      for (const Index j : group.members) fixed_form[j] = 1;
+      for (const Index j : group.members) takes[j] = Takes::signs;
     }
     const std::vector<Entry> lone = lone_entries(*original_.matrix);
     std::vector<RowTerm> terms;
@@ -57,8 +60,8 @@ class BoundsFromRows final : public Reduction {
       const Index j = lone[i].column;
       const auto is_sign = [](double bound) { return bound == 0 || std::isinf(bound); };
       const bool allowed = j != none && term.is_hard() &&
-                           (fixed_form[j] == 0 ||
-                            (fixed_form[j] == 1 && is_sign(term.lower) && is_sign(term.upper)));
+                           (takes[j] == Takes::any || (takes[j] == Takes::signs &&
+                                                       is_sign(term.lower) && is_sign(term.upper)));
       if (allowed && tighten(lone[i], term, model.pieces[j])) continue;
       kept_.push_back(i);
       terms.push_back(term);

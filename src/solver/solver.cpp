@@ -67,9 +67,12 @@ Composite constraints_of(const Composite& model) {
 Vector spread_over(const Composite& whole, const Composite& part, VectorView values) {
   Vector all;
   for (const Rows& block : whole.rows) {
-    const bool present = std::ranges::count(part.rows, block.terms, &Rows::terms) > 0;
-    if (present) all.insert(all.end(), values.begin(), values.begin() + block.count());
-    present ? void(values = values.subspan(block.count())) : all.resize(all.size() + block.count());
+    if (std::ranges::count(part.rows, block.terms, &Rows::terms) > 0) {
+      all.insert(all.end(), values.begin(), values.begin() + block.count());
+      values = values.subspan(block.count());
+    } else {
+      all.resize(all.size() + block.count());
+    }
   }
   return all;
 }
